@@ -1,0 +1,141 @@
+package plugin
+
+import (
+	"context"
+	"time"
+)
+
+// Kind is one of the four roles of a plugin.
+type Kind string
+
+// The kinds, as a study file spells them.
+const (
+	KindEncoder   Kind = "encoder"
+	KindSurrogate Kind = "surrogate"
+	KindSolver    Kind = "solver"
+	KindEvaluator Kind = "evaluator"
+)
+
+// Plugin is what all four kinds have in common. A plugin that also is an [io.Closer] is closed when the host is done.
+type Plugin interface {
+	// Describe is answered before Configure and always gives the same answer.
+	Describe() Description
+	// Configure is called once, before any work. It must not use the network or spend anything,
+	// because kqa validate calls it too. It blames one option by returning an [*OptionError].
+	Configure(ctx context.Context, config Config) error
+}
+
+// Description tells the host what a plugin is, what it can do and which options it takes.
+type Description struct {
+	Name    string
+	Version string
+	// Summary is one sentence.
+	Summary string
+	Options []Option
+	// SecretEnvironment names the environment variables that hold this plugin's credentials.
+	// The host withholds them from evaluators.
+	SecretEnvironment []string
+
+	Surrogate SurrogateTraits
+	Solver    SolverTraits
+	Evaluator EvaluatorTraits
+}
+
+// Config is what a plugin learns about the study.
+type Config struct {
+	// Options holds the user's options, checked against the description, and the defaults of the others.
+	Options Options
+	// Directory is the study file's folder, to which the user's paths are relative.
+	Directory string
+	// WorkDirectory is where an evaluator may keep the files of this study's trials. It may not exist yet.
+	WorkDirectory string
+	// Objectives names the objectives in order.
+	Objectives []string
+	// Variables has the labels of all dimensions, such as "temp" and "x[3]".
+	Variables []string
+	// Parallel is the largest number of trials in flight.
+	Parallel int
+}
+
+// OptionType is the type of an option. Its text is what users see.
+type OptionType string
+
+// The types of option, each with the Go type that holds its value.
+const (
+	Bool       OptionType = "bool"            // bool
+	Int        OptionType = "integer"         // int64
+	Float      OptionType = "number"          // float64
+	String     OptionType = "string"          // string
+	Duration   OptionType = "duration"        // time.Duration
+	StringList OptionType = "list of strings" // []string
+	StringMap  OptionType = "map of strings"  // map[string]string
+)
+
+// Option declares one attribute of the plugin's block.
+type Option struct {
+	Name string
+	Type OptionType
+	Doc  string
+	// Default is nil or of the Go type for Type.
+	Default  any
+	Required bool
+	// Min and Max, where set, bound a number, or a duration in seconds.
+	Min, Max *float64
+	// Choices, where set, lists the strings allowed.
+	Choices []string
+	// Secret keeps the value out of logs and the store.
+	Secret bool
+}
+
+// Options holds option values by name. Each getter returns the zero value for an option that is not set.
+type Options map[string]any
+
+func get[T any](options Options, name string) T {
+	value, _ := options[name].(T)
+	return value
+}
+
+// Has reports whether an option has a value, be it the default.
+func (o Options) Has(name string) bool { return o[name] != nil }
+
+// Bool returns an option of type [Bool].
+func (o Options) Bool(name string) bool { return get[bool](o, name) }
+
+// Int returns an option of type [Int].
+func (o Options) Int(name string) int { return int(get[int64](o, name)) }
+
+// Float returns an option of type [Float].
+func (o Options) Float(name string) float64 { return get[float64](o, name) }
+
+// String returns an option of type [String].
+func (o Options) String(name string) string { return get[string](o, name) }
+
+// Duration returns an option of type [Duration].
+func (o Options) Duration(name string) time.Duration { return get[time.Duration](o, name) }
+
+// Strings returns an option of type [StringList].
+func (o Options) Strings(name string) []string { return get[[]string](o, name) }
+
+// StringMap returns an option of type [StringMap].
+func (o Options) StringMap(name string) map[string]string { return get[map[string]string](o, name) }
+
+// WithDefaults returns the given options and the defaults of the others, ready for Configure.
+func (d Description) WithDefaults(given Options) Options {
+	options := Options{}
+	for _, option := range d.Options {
+		if given.Has(option.Name) {
+			options[option.Name] = given[option.Name]
+		} else if option.Default != nil {
+			options[option.Name] = option.Default
+		}
+	}
+	return options
+}
+
+// OptionError is a fault in one option. The host reports it at that option's line.
+type OptionError struct {
+	Option  string
+	Message string
+}
+
+func (e *OptionError) Error() string { return e.Option + ": " + e.Message }

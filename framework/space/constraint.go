@@ -1,0 +1,85 @@
+package space
+
+import "math"
+
+// Tolerance is how far a constraint may be missed, relative to the summed sizes of its terms.
+// It lets 0.1 + 0.2 equal 0.3.
+const Tolerance = 1e-9
+
+// Relation compares the sum of a constraint's terms with 0.
+type Relation string
+
+// The relations, as a study file spells them.
+const (
+	Equal   Relation = "=="
+	AtMost  Relation = "<="
+	AtLeast Relation = ">="
+)
+
+// Constraint is the condition Σ Terms Relation 0.
+type Constraint struct {
+	Name     string   `json:"name"`
+	Terms    []Term   `json:"terms"`
+	Relation Relation `json:"relation"`
+}
+
+// Term is a coefficient times up to two factors.
+type Term struct {
+	Coefficient float64  `json:"coefficient"`
+	Factors     []Factor `json:"factors,omitempty"`
+}
+
+// Factor is a measured result if Result is set, and otherwise a function of one dimension.
+type Factor struct {
+	Result    string `json:"result,omitempty"`
+	Dimension int    `json:"dimension"`
+	// Table gives the factor at each coordinate of a binary, an ordinal or a category:
+	// a listed number, or 0 and 1 for a test. Without it the factor is the coordinate.
+	Table []float64 `json:"table,omitempty"`
+}
+
+// At is the value of a factor of one dimension at a coordinate.
+func (f *Factor) At(coordinate float64) float64 {
+	if f.Table == nil {
+		return coordinate
+	}
+	return f.Table[int(coordinate)]
+}
+
+// Sum returns Σ Terms and Σ |Terms|. The sum is NaN if a result that it needs is absent.
+func (c *Constraint) Sum(point Point, results map[string]float64) (sum, size float64) {
+	for _, term := range c.Terms {
+		product := term.Coefficient
+		for i := range term.Factors {
+			factor := &term.Factors[i]
+			if factor.Result == "" {
+				product *= factor.At(point[factor.Dimension])
+			} else if result, found := results[factor.Result]; found {
+				product *= result
+			} else {
+				return math.NaN(), 0
+			}
+		}
+		sum += product
+		size += math.Abs(product)
+	}
+	return sum, size
+}
+
+// Excess is the amount by which the constraint is missed. It is negative where there is room to spare.
+func (c *Constraint) Excess(point Point, results map[string]float64) float64 {
+	sum, size := c.Sum(point, results)
+	switch c.Relation {
+	case AtLeast:
+		sum = -sum
+	case Equal:
+		sum = math.Abs(sum)
+	case AtMost:
+	}
+	return sum - Tolerance*size
+}
+
+// Holds reports whether the constraint is met, to within [Tolerance].
+func (c *Constraint) Holds(point Point, results map[string]float64) bool {
+	return c.Excess(point, results) <= 0
+}

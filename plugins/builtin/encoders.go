@@ -1,0 +1,7 @@
+package builtin
+
+import "github.com/kernel-qa/kqa/framework/plugin"
+
+func encoders() []plugin.Plugin {
+	return nil
+}

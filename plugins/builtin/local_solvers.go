@@ -1,0 +1,7 @@
+package builtin
+
+import "github.com/kernel-qa/kqa/framework/plugin"
+
+func localSolvers() []plugin.Plugin {
+	return nil
+}
