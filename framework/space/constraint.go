@@ -3,7 +3,7 @@ package space
 import "math"
 
 // Tolerance is how far a constraint may be missed, relative to the summed sizes of its terms.
-// It lets 0.1 + 0.2 equal 0.3.
+// It lets 0.1 + 0.2 equal 0.3. Whole numbers are compared exactly.
 const Tolerance = 1e-9
 
 // Relation compares the sum of a constraint's terms with 0.
@@ -48,6 +48,13 @@ func (f *Factor) At(coordinate float64) float64 {
 
 // Sum returns Σ Terms and Σ |Terms|. The sum is NaN if a result that it needs is absent.
 func (c *Constraint) Sum(point Point, results map[string]float64) (sum, size float64) {
+	sum, size, _ = c.evaluate(point, results)
+	return sum, size
+}
+
+// evaluate also reports whether the sum is of whole numbers only, and small enough to be exact.
+func (c *Constraint) evaluate(point Point, results map[string]float64) (sum, size float64, whole bool) {
+	whole = true
 	for _, term := range c.Terms {
 		product := term.Coefficient
 		for i := range term.Factors {
@@ -57,26 +64,38 @@ func (c *Constraint) Sum(point Point, results map[string]float64) (sum, size flo
 			} else if result, found := results[factor.Result]; found {
 				product *= result
 			} else {
-				return math.NaN(), 0
+				return math.NaN(), 0, false
 			}
 		}
 		sum += product
 		size += math.Abs(product)
+		whole = whole && !fractional(product)
 	}
-	return sum, size
+	return sum, size, whole && size < exactLimit
 }
 
 // Excess is the amount by which the constraint is missed. It is negative where there is room to spare.
 func (c *Constraint) Excess(point Point, results map[string]float64) float64 {
-	sum, size := c.Sum(point, results)
-	switch c.Relation {
-	case AtLeast:
-		sum = -sum
-	case Equal:
-		sum = math.Abs(sum)
-	case AtMost:
+	return c.excess(c.evaluate(point, results))
+}
+
+func (c *Constraint) excess(sum, size float64, whole bool) float64 {
+	if whole {
+		return c.Relation.miss(sum)
 	}
-	return sum - Tolerance*size
+	return c.Relation.miss(sum) - Tolerance*size
+}
+
+// miss is the distance of a sum from meeting the relation, negative where there is room to spare.
+func (r Relation) miss(sum float64) float64 {
+	switch r {
+	case AtLeast:
+		return -sum
+	case Equal:
+		return math.Abs(sum)
+	default:
+		return sum
+	}
 }
 
 // Holds reports whether the constraint is met, to within [Tolerance].

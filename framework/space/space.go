@@ -18,14 +18,17 @@ type Dimension struct {
 
 // Space is a set of variables and the known constraints on them. Create it with [New].
 type Space struct {
-	Variables   []Variable
-	Dimensions  []Dimension
+	Variables  []Variable
+	Dimensions []Dimension
+	// Constraints may be replaced or appended to, but once the space is searched, not edited in place.
 	Constraints []Constraint
+
+	cache *systemCache
 }
 
 // New checks the variables and lays out their dimensions in order.
 func New(variables []Variable) (*Space, error) {
-	s := &Space{Variables: variables}
+	s := &Space{Variables: variables, cache: &systemCache{}}
 	declared := map[string]bool{}
 	for i := range variables {
 		v := &variables[i]
