@@ -1,0 +1,47 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+// ErrLocked means that another process is writing to the store.
+var ErrLocked = errors.New("another kqa is writing to it: wait for that to end, or stop it with Ctrl-C")
+
+// lockPatience outlasts a reader's glance at the lock, and the last moments of a killed writer.
+const lockPatience = time.Second
+
+// lockPath is the same for every symbolic link to a store.
+func lockPath(path string) string {
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		path = resolved
+	}
+	return path + ".lock"
+}
+
+// acquireLock takes the writer's lock, which the system releases however the process ends.
+func acquireLock(ctx context.Context, path string) (*flock.Flock, error) {
+	patience, cancel := context.WithTimeout(ctx, lockPatience)
+	defer cancel()
+	lock := flock.New(lockPath(path), flock.SetPermissions(0o666))
+	_, err := lock.TryLockContext(patience, 10*time.Millisecond)
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return nil, ErrLocked
+	case err != nil:
+		return nil, fmt.Errorf("cannot lock it (%w): name a file in a folder that you can write to with --db", err)
+	}
+	return lock, nil
+}
+
+func isLocked(path string) bool {
+	lock := flock.New(lockPath(path), flock.SetFlag(os.O_RDONLY))
+	free, err := lock.TryRLock()
+	return errors.Join(err, lock.Close()) == nil && !free
+}

@@ -1,0 +1,150 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// Read takes a snapshot of a store. It needs no lock, so it works during a run, and in a read-only folder.
+// The error is [ErrEmpty] if there is nothing to read yet.
+func Read(ctx context.Context, path string) (*Snapshot, error) {
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return nil, explain(path, ErrEmpty)
+	}
+	// Asking first makes a run that ends during the read show as ended, never as killed.
+	locked := isLocked(path)
+	// A connection that may write tidies the write-ahead log away, and recovers from a killed writer.
+	snapshot, err := readFile(ctx, path, "mode=rw&_pragma=busy_timeout(30000)")
+	if status := code(err); status == sqlite3.SQLITE_READONLY || status == sqlite3.SQLITE_CANTOPEN {
+		if _, logErr := os.Stat(path + "-wal"); errors.Is(logErr, fs.ErrNotExist) {
+			snapshot, err = readFile(ctx, path, "immutable=1")
+		}
+	}
+	if err != nil {
+		return nil, explain(path, err)
+	}
+	unfinished := len(snapshot.Runs) > 0 && snapshot.Runs[len(snapshot.Runs)-1].StopReason == ""
+	snapshot.Running = unfinished && (locked || isLocked(path))
+	return snapshot, nil
+}
+
+func readFile(ctx context.Context, path, parameters string) (*Snapshot, error) {
+	db, err := connect(path, parameters)
+	if err != nil {
+		return nil, err
+	}
+	snapshot, err := readSnapshot(ctx, db)
+	return snapshot, errors.Join(err, db.Close())
+}
+
+func readSnapshot(ctx context.Context, db *sql.DB) (*Snapshot, error) {
+	s := &Snapshot{}
+	err := transact(ctx, db, func(tx *sql.Tx) error { return s.readTables(ctx, tx) })
+	if err != nil {
+		return nil, err
+	}
+	if s.Goals, err = s.Study.Goals(); err != nil {
+		return nil, fmt.Errorf("its study is damaged: %w", err)
+	}
+	for i := range s.Trials {
+		if s.Trials[i].Number != i+1 {
+			return nil, fmt.Errorf("trial %d is missing: restore a copy of the file", i+1)
+		}
+		place(&s.Trials[i], s.Goals.Space)
+	}
+	s.dateUnfinishedRuns()
+	return s, nil
+}
+
+func (s *Snapshot) readTables(ctx context.Context, tx *sql.Tx) error {
+	if err := checkFormat(ctx, tx); err != nil {
+		return err
+	}
+	var study []byte
+	err := tx.QueryRowContext(ctx, `SELECT identity.id, recommended, study FROM identity, studies ORDER BY studies.id DESC LIMIT 1`).
+		Scan(&s.ID, &s.Recommended, &study)
+	if errors.Is(err, sql.ErrNoRows) {
+		return ErrEmpty
+	} else if err != nil {
+		return err
+	}
+	if err := json.Unmarshal(study, &s.Study); err != nil {
+		return fmt.Errorf("its study is damaged: %w", err)
+	}
+	s.Runs, err = collect(ctx, tx, scanRun,
+		`SELECT started, finished, first_trial, stop_reason, studies.study FROM runs JOIN studies ON runs.study = studies.id ORDER BY runs.id`)
+	if err != nil {
+		return err
+	}
+	s.Trials, err = collect(ctx, tx, scanTrial, `SELECT number, `+trialColumns+` FROM trials ORDER BY number`)
+	return err
+}
+
+func scanRun(rows *sql.Rows) (run Run, err error) {
+	var started, finished int64
+	var study sql.RawBytes
+	if err := rows.Scan(&started, &finished, &run.FirstTrial, &run.StopReason, &study); err != nil {
+		return run, err
+	}
+	run.Started, run.Finished = instant(started), instant(finished)
+	return run, json.Unmarshal(study, &run.Study)
+}
+
+// dateUnfinishedRuns ends each run that recorded no end at the last moment that it wrote a trial.
+func (s *Snapshot) dateUnfinishedRuns() {
+	for i := range s.Runs {
+		run := &s.Runs[i]
+		if !run.Finished.IsZero() {
+			continue
+		}
+		run.Finished = run.Started
+		for j := range s.Trials {
+			t := &s.Trials[j]
+			last := t.Finished
+			if t.State == trial.Pending {
+				last = t.Started
+			}
+			if t.Owner == trial.Run && last.After(run.Finished) && (i+1 == len(s.Runs) || last.Before(s.Runs[i+1].Started)) {
+				run.Finished = last
+			}
+		}
+	}
+}
+
+func collect[T any](ctx context.Context, tx *sql.Tx, scan func(*sql.Rows) (T, error), query string) (list []T, err error) {
+	rows, err := tx.QueryContext(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, rows.Close()) }()
+	for rows.Next() {
+		element, err := scan(rows)
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, element)
+	}
+	return list, rows.Err()
+}
+
+func transact(ctx context.Context, db *sql.DB, work func(*sql.Tx) error) error {
+	tx, err := db.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	if err := work(tx); err != nil {
+		// SQLite has already rolled back after some errors, and the first error is the one that matters.
+		_ = tx.Rollback()
+		return err
+	}
+	return tx.Commit()
+}

@@ -1,0 +1,96 @@
+package store
+
+import (
+	"time"
+
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// Snapshot is the content of a store at one moment.
+type Snapshot struct {
+	// ID identifies the study for life.
+	ID string
+	// Study is the latest form of the study. Goals, and the Point of each trial, follow from it.
+	Study Study
+	Goals trial.Goals
+	// Trials are in order: trial n is at index n-1.
+	Trials []trial.Trial
+	Runs   []Run
+	// Usage has one entry for each QUBO solver that the study has called.
+	Usage []Usage
+	// Recommended is the number of the trial that the model of a noisy study holds best, or 0.
+	Recommended int
+	// Running is whether a run is going on.
+	Running bool
+}
+
+// Run is one call of kqa run.
+type Run struct {
+	// Finished is the last sign of life of a run that was killed or is still going.
+	Started, Finished time.Time
+	// FirstTrial is the number that the run's first new trial got, or would have got.
+	FirstTrial int
+	// StopReason is empty for a run that was killed or is still going.
+	StopReason string
+	// Study is the form in which the run saw the study.
+	Study Study
+}
+
+// Usage is what a study has asked of one QUBO solver.
+type Usage struct {
+	Solver  string  `json:"solver"`
+	Calls   int     `json:"calls"`
+	Seconds float64 `json:"seconds"`
+	// Samples counts what the solver returned, and Repaired those that broke an encoding or a constraint.
+	Samples  int `json:"samples"`
+	Repaired int `json:"repaired"`
+}
+
+// Best returns the best feasible trial, or nil. In a noisy study that is the model's choice.
+func (s *Snapshot) Best() *trial.Trial {
+	if s.Study.Settings.Noisy && s.Recommended > 0 && s.Recommended <= len(s.Trials) {
+		if chosen := &s.Trials[s.Recommended-1]; s.Goals.Feasible(chosen) {
+			return chosen
+		}
+	}
+	return s.Goals.Best(s.Trials)
+}
+
+// StopReason is why the latest run ended. It is empty before the first run, and while one is going on.
+func (s *Snapshot) StopReason() string {
+	switch {
+	case len(s.Runs) == 0 || s.Running:
+		return ""
+	case s.Runs[len(s.Runs)-1].StopReason == "":
+		return "killed"
+	default:
+		return s.Runs[len(s.Runs)-1].StopReason
+	}
+}
+
+// Seconds is where a study's time went.
+type Seconds struct {
+	// Total is the wall time of all runs.
+	Total float64 `json:"total"`
+	// Evaluator sums the evaluations of all runs, so parallel ones can make it exceed Total.
+	Evaluator float64 `json:"evaluator"`
+	// Optimizer sums the time taken to propose each trial.
+	Optimizer float64 `json:"optimizer"`
+}
+
+// Seconds sums up the study's time.
+func (s *Snapshot) Seconds() Seconds {
+	var total, evaluator, optimizer time.Duration
+	for i := range s.Runs {
+		total += s.Runs[i].Finished.Sub(s.Runs[i].Started)
+	}
+	for i := range s.Trials {
+		t := &s.Trials[i]
+		optimizer += t.Proposing
+		if t.Owner == trial.Run && t.State != trial.Pending {
+			evaluator += t.Finished.Sub(t.Started)
+		}
+	}
+	seconds := func(d time.Duration) float64 { return float64(d.Microseconds()) / 1e6 }
+	return Seconds{Total: seconds(total), Evaluator: seconds(evaluator), Optimizer: seconds(optimizer)}
+}
