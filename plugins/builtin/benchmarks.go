@@ -1,7 +1,10 @@
 package builtin
 
-import "github.com/kernel-qa/kqa/framework/plugin"
+import (
+	"github.com/kernel-qa/kqa/framework/plugin"
+	"github.com/kernel-qa/kqa/plugins/evaluators/benchmark"
+)
 
 func benchmarks() []plugin.Plugin {
-	return nil
+	return []plugin.Plugin{benchmark.New()}
 }
