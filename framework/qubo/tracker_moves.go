@@ -21,7 +21,7 @@ func (t *Tracker) Partners(moves []Move, first Move) []Move {
 	back := Move{first.Variable, t.levels[first.Variable]}
 	t.Apply(first)
 	if !t.Feasible() {
-		for _, s := range t.byConstraint[t.brokenNear(first.Variable)] {
+		for _, s := range t.byConstraint[t.brokenFrom(0)] {
 			for level := range s.alone {
 				if move := (Move{s.variable, level}); s.variable != first.Variable && t.mendsAll(s, move) {
 					moves = append(moves, move)
@@ -45,7 +45,7 @@ func (t *Tracker) Complete(first Move, rng *rand.Rand) []Move {
 		if t.Feasible() || len(t.chain) == maxChain {
 			break
 		}
-		move, found = t.mend(t.brokenNear(move.Variable), t.chain, rng)
+		move, found = t.extend(rng)
 	}
 	feasible := t.Feasible()
 	for _, move := range slices.Backward(t.undo) {
@@ -55,6 +55,27 @@ func (t *Tracker) Complete(first Move, rng *rand.Rand) []Move {
 		return nil
 	}
 	return t.chain
+}
+
+// extend mends, of the constraints that the chain broke, the one with the fewest ways to be mended:
+// that move has to be made anyway, and it settles which others are needed.
+func (t *Tracker) extend(rng *rand.Rand) (best Move, found bool) {
+	fewest := math.MaxInt
+	for _, made := range t.chain {
+		for _, s := range t.byVariable[made.Variable] {
+			if t.miss(s.constraint, t.sums[s.constraint]) == 0 {
+				continue
+			}
+			move, ways := t.mend(s.constraint, t.chain, rng)
+			if ways == 0 || t.brokenAfter(move) == 0 {
+				return move, ways > 0
+			}
+			if ways < fewest {
+				best, found, fewest = move, true, ways
+			}
+		}
+	}
+	return best, found
 }
 
 // Restore makes moves until every constraint holds, and reports whether it got there within a bounded effort.
@@ -69,8 +90,8 @@ func (t *Tracker) Restore(rng *rand.Rand) bool {
 		if len(shares) == 0 {
 			break
 		}
-		move, found := t.mend(constraint, last, rng)
-		if !found || rng.IntN(restoreNoise) == 0 && t.brokenAfter(move) > 0 {
+		move, ways := t.mend(constraint, last, rng)
+		if ways == 0 || rng.IntN(restoreNoise) == 0 && t.brokenAfter(move) > 0 {
 			s := shares[rng.IntN(len(shares))]
 			move = Move{s.variable, rng.IntN(len(s.alone))}
 		}
@@ -82,11 +103,9 @@ func (t *Tracker) Restore(rng *rand.Rand) bool {
 
 // mend finds a move that brings a broken constraint nearer its bounds and leaves the variables of fixed alone.
 // It takes the first that mends everything, or else the one that leaves the fewest broken, and this one nearest.
-func (t *Tracker) mend(constraint int, fixed []Move, rng *rand.Rand) (best Move, found bool) {
+// It also counts the moves that it compared.
+func (t *Tracker) mend(constraint int, fixed []Move, rng *rand.Rand) (best Move, ways int) {
 	shares := t.byConstraint[constraint]
-	if len(shares) == 0 {
-		return best, false
-	}
 	now := t.miss(constraint, t.sums[constraint])
 	fewest, nearest := math.MaxInt, now
 	i, stride := rng.IntN(len(shares)), coprime(len(shares), rng)
@@ -109,15 +128,15 @@ func (t *Tracker) mend(constraint int, fixed []Move, rng *rand.Rand) (best Move,
 			}
 			move := Move{s.variable, level}
 			broken := t.brokenAfter(move)
-			if broken == 0 {
-				return move, true
+			if ways++; broken == 0 {
+				return move, ways
 			}
 			if broken < fewest || broken == fewest && miss < nearest {
-				best, found, fewest, nearest = move, true, broken, miss
+				best, fewest, nearest = move, broken, miss
 			}
 		}
 	}
-	return best, found
+	return best, ways
 }
 
 func (t *Tracker) mendsAll(s *share, move Move) bool {
@@ -132,16 +151,7 @@ func (t *Tracker) brokenAfter(move Move) int {
 	return broken
 }
 
-// brokenNear returns a broken constraint, of this variable if it has one. There must be one.
-func (t *Tracker) brokenNear(variable int) int {
-	for _, s := range t.byVariable[variable] {
-		if t.miss(s.constraint, t.sums[s.constraint]) > 0 {
-			return s.constraint
-		}
-	}
-	return t.brokenFrom(0)
-}
-
+// brokenFrom returns the next broken constraint. There must be one.
 func (t *Tracker) brokenFrom(constraint int) int {
 	for t.miss(constraint, t.sums[constraint]) == 0 {
 		constraint = (constraint + 1) % len(t.constraints)

@@ -5,7 +5,11 @@ import "math"
 const (
 	// A step compares at most so many dimensions that could help.
 	stepChoices = 32
-	// strides are primes above MaxDimensions, so each visits the shares of any row once.
+	// A step compares the moves of at most so many broken rows.
+	stepRows = 3
+	// So many local minima are left without a random move, which keeps an easy repair short.
+	calmEscapes = 8
+	// The strides are primes above MaxDimensions, so each visits the shares of any row once.
 	firstStride, secondStride = 100_003, 1_000_003
 )
 
@@ -15,7 +19,7 @@ type descent struct {
 	*state
 	// A row's weight starts at, and grows by, the inverse of a typical change of its sum.
 	weights, units []float64
-	last           int
+	last, escapes  int
 }
 
 // choice is a move with its effect on the weighted misses, and its length on the dimension's scale.
@@ -36,14 +40,14 @@ func (st *state) descend() bool {
 	}
 	continuous := st.movable(st.continuous)
 	for steps := 1; st.work > 0; steps++ {
-		r := d.brokenRow()
+		r, best := d.nextChoice()
 		if r == nil {
 			if st.refresh() {
 				return true
 			}
 			continue
 		}
-		if best := d.bestChoice(r); best.cost < 0 {
+		if best.cost < 0 {
 			st.set(best.dimension, best.x)
 			d.last = best.dimension
 		} else {
@@ -84,27 +88,37 @@ func (d *descent) tryProjection(dimensions []int) bool {
 	return d.refresh()
 }
 
-func (d *descent) brokenRow() *row {
+// nextChoice returns a broken row, if any, and its best move. Unless a move gains at once, it takes the row with
+// the fewest ways to be mended: that move has to be made anyway, and it settles which others are needed.
+func (d *descent) nextChoice() (chosen *row, best choice) {
 	rows := d.group.rows
-	first := d.rng.IntN(len(rows))
-	for i := range rows {
-		if r := rows[(first+i)%len(rows)]; d.broken(r) {
-			d.work -= 1 + i/4
-			return r
+	first, compared, fewest := d.rng.IntN(len(rows)), 0, math.MaxInt
+	for i := 0; i < len(rows) && compared < stepRows; i++ {
+		r := rows[(first+i)%len(rows)]
+		if d.work--; !d.broken(r) {
+			continue
+		}
+		compared++
+		c, helpful := d.bestChoice(r)
+		if c.cost < 0 {
+			return r, c
+		}
+		if helpful < fewest {
+			chosen, best, fewest = r, c, helpful
 		}
 	}
-	return nil
+	return chosen, best
 }
 
 // bestChoice is the cheapest, then the shortest, of the moves that bring a row nearer. With none its cost is infinite.
-func (d *descent) bestChoice(r *row) choice {
-	best := choice{cost: math.Inf(1)}
+func (d *descent) bestChoice(r *row) (best choice, helpful int) {
+	best.cost = math.Inf(1)
 	n := len(r.shares)
 	if n == 0 {
-		return best
+		return best, 0
 	}
 	at, stride := d.rng.IntN(n), [...]int{firstStride, secondStride, 1}[d.rng.IntN(3)]%n
-	for i, helpful := 0, 0; i < n && helpful < stepChoices; i++ {
+	for i := 0; i < n && helpful < stepChoices; i++ {
 		if at += stride; at >= n {
 			at -= n
 		}
@@ -112,7 +126,7 @@ func (d *descent) bestChoice(r *row) choice {
 			helpful++
 		}
 	}
-	return best
+	return best, helpful
 }
 
 // consider tries the promising coordinates of a share's dimension, and reports whether any brings its row nearer.
@@ -165,8 +179,7 @@ func (d *descent) try(s *share, x float64, best *choice) (helps bool) {
 
 func (d *descent) escape(r *row, best choice) {
 	d.weights[r.index] += d.units[r.index]
-	d.work--
-	if math.IsInf(best.cost, 1) || d.rng.IntN(4) == 0 {
+	if d.escapes++; math.IsInf(best.cost, 1) || d.escapes > calmEscapes && d.rng.IntN(4) == 0 {
 		if len(r.shares) == 0 {
 			return
 		}

@@ -149,7 +149,7 @@ func roundBeside(x, magnitude float64) float64 {
 	case places >= 0 && places <= 22:
 		scale := math.Pow10(places)
 		x = math.Round(x*scale) / scale
-	case places < 0:
+	case places < 0 && places >= -22:
 		scale := math.Pow10(-places)
 		x = math.Round(x/scale) * scale
 	default:
@@ -162,7 +162,11 @@ func roundBeside(x, magnitude float64) float64 {
 }
 
 func roundDecimal(x float64, places int) float64 {
-	rounded, err := strconv.ParseFloat(strconv.FormatFloat(x, 'f', places, 64), 64)
+	digits := places + int(math.Floor(math.Log10(math.Abs(x))))
+	if x == 0 || digits < 0 {
+		return 0
+	}
+	rounded, err := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits, 64), 64)
 	if err != nil {
 		return x
 	}

@@ -53,7 +53,7 @@ func (st *state) repair(effort int, mode edges) verdict {
 	st.snap(numbers)
 	start := slices.Clone(st.point)
 	// Most repairs end in a short descent. Where none is possible, the bounds often show that at once.
-	for _, part := range [...]int{effort / 16, effort} {
+	for _, part := range [...]int{st.group.effort() / 16, effort} {
 		if st.work = part; st.descend() {
 			return feasible
 		}

@@ -68,7 +68,7 @@ func (s *Space) Allows(point Point) bool {
 		return false
 	}
 	for j, dimension := range s.Dimensions {
-		if low, high := dimension.Bounds(); point[j] < low || point[j] > high {
+		if low, high := dimension.Bounds(); !(low <= point[j] && point[j] <= high) {
 			return false
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 )
 
 // Values maps each variable's name to what an evaluator gets: an int64, a float64, a string or a bool.
@@ -32,7 +34,7 @@ func (v *Variable) Coordinate(value any) (float64, error) {
 	case v.Listed():
 		position := slices.Index(v.Values, value)
 		if position < 0 {
-			return 0, fmt.Errorf("%v is not one of %v", value, v.Values)
+			return 0, fmt.Errorf("%s is not one of %s", literal(value), strings.Join(convert(v.Values, literal), ", "))
 		}
 		return float64(position), nil
 	case !isNumber || math.IsNaN(number) || math.IsInf(number, 0):
@@ -45,6 +47,14 @@ func (v *Variable) Coordinate(value any) (float64, error) {
 		return 0, fmt.Errorf("%v is not above 0, as a log scale needs", value)
 	}
 	return number, nil
+}
+
+// literal quotes text, so that "3" is told from 3.
+func literal(value any) string {
+	if text, isText := value.(string); isText {
+		return strconv.Quote(text)
+	}
+	return fmt.Sprint(value)
 }
 
 // Values names the coordinates of a point.
@@ -82,7 +92,10 @@ func (s *Space) Point(values Values) (Point, error) {
 		if v.Count == 0 && isList {
 			return nil, fmt.Errorf("%s is a single value, not a list", v.Name)
 		}
-		if v.Count > 0 && (!isList || len(elements) != v.Count) {
+		if v.Count > 0 && !isList {
+			return nil, fmt.Errorf("%s is a list of %d values, not a single value", v.Name, v.Count)
+		}
+		if v.Count > 0 && len(elements) != v.Count {
 			return nil, fmt.Errorf("%s is a list of %d values, but has %d", v.Name, v.Count, len(elements))
 		}
 		for _, element := range elements {

@@ -110,6 +110,8 @@ func (v *Variable) checkRange() error {
 		return invalid("max", "(%v) must not be below min (%v)", v.Max, v.Min)
 	case v.Log && v.Min <= 0:
 		return invalid("min", "must be above 0 on a log scale")
+	case v.Log && math.IsInf(v.Max/v.Min, 0):
+		return invalid("max", "must lie within 308 decades of min on a log scale")
 	case v.Step != 0 && v.Levels != 0:
 		return invalid("step", "and levels both set the grid: keep one")
 	case !(v.Step >= 0) || math.IsInf(v.Step, 0):
