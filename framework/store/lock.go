@@ -29,15 +29,33 @@ func lockPath(path string) string {
 func acquireLock(ctx context.Context, path string) (*flock.Flock, error) {
 	patience, cancel := context.WithTimeout(ctx, lockPatience)
 	defer cancel()
-	lock := flock.New(lockPath(path), flock.SetPermissions(0o666))
-	_, err := lock.TryLockContext(patience, 10*time.Millisecond)
-	switch {
-	case errors.Is(err, context.DeadlineExceeded):
-		return nil, ErrLocked
-	case err != nil:
-		return nil, fmt.Errorf("cannot lock it (%w): name a file in a folder that you can write to with --db", err)
+	for {
+		lock := flock.New(lockPath(path), flock.SetPermissions(0o666))
+		_, err := lock.TryLockContext(patience, 10*time.Millisecond)
+		switch {
+		case errors.Is(err, context.DeadlineExceeded):
+			return nil, ErrLocked
+		case err != nil:
+			return nil, fmt.Errorf("cannot lock it (%w): name a file in a folder that you can write to with --db", err)
+		}
+		held, err := lock.Stat()
+		if err != nil {
+			return nil, errors.Join(err, lock.Close())
+		}
+		// The previous writer may have removed the file between our opening and our locking it.
+		if named, err := os.Stat(lock.Path()); err == nil && os.SameFile(held, named) {
+			return lock, nil
+		}
+		if err := lock.Close(); err != nil {
+			return nil, err
+		}
 	}
-	return lock, nil
+}
+
+func releaseLock(lock *flock.Flock) error {
+	// Windows cannot remove an open file, and one that is left behind does no harm.
+	_ = os.Remove(lock.Path())
+	return lock.Close()
 }
 
 func isLocked(path string) bool {

@@ -48,7 +48,7 @@ func readFile(ctx context.Context, path, parameters string) (*Snapshot, error) {
 
 func readSnapshot(ctx context.Context, db *sql.DB) (*Snapshot, error) {
 	s := &Snapshot{}
-	err := transact(ctx, db, func(tx *sql.Tx) error { return s.readTables(ctx, tx) })
+	err := transact(ctx, db, true, func(tx *sql.Tx) error { return s.readTables(ctx, tx) })
 	if err != nil {
 		return nil, err
 	}
@@ -136,8 +136,8 @@ func collect[T any](ctx context.Context, tx *sql.Tx, scan func(*sql.Rows) (T, er
 	return list, rows.Err()
 }
 
-func transact(ctx context.Context, db *sql.DB, work func(*sql.Tx) error) error {
-	tx, err := db.BeginTx(ctx, nil)
+func transact(ctx context.Context, db *sql.DB, readOnly bool, work func(*sql.Tx) error) error {
+	tx, err := db.BeginTx(ctx, &sql.TxOptions{ReadOnly: readOnly})
 	if err != nil {
 		return err
 	}

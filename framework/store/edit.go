@@ -1,0 +1,97 @@
+package store
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/kernel-qa/kqa/framework/space"
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// EditError is a change to a study that would make its stored results meaningless.
+type EditError struct {
+	cause string
+	// inputs are those that the stored study was resolved with, where the edited one has others.
+	inputs map[string]string
+}
+
+func (e *EditError) Error() string {
+	ways := []string{"undo the change to go on with these trials"}
+	if len(e.inputs) > 0 {
+		var flags []string
+		for _, name := range slices.Sorted(maps.Keys(e.inputs)) {
+			flags = append(flags, "--input "+name+"="+e.inputs[name])
+		}
+		ways[0] += "; they were made with " + strings.Join(flags, " ")
+	}
+	ways = append(ways, "start afresh with --db NEW.db",
+		"carry them over: kqa export, mend the columns, then kqa import --db NEW.db")
+	return "the study no longer fits the stored trials: " + e.cause + "\nNothing was changed. You can:\n  - " + strings.Join(ways, "\n  - ")
+}
+
+// edit places the trials of a history in an edited study, and lists what changed.
+func edit(history *Snapshot, edited *Study, goals trial.Goals) (trials []trial.Trial, changes []string, err error) {
+	if len(history.Trials) == 0 {
+		return nil, nil, nil
+	}
+	changes = differences(&history.Study, edited)
+	if len(changes) == 0 {
+		return history.Trials, nil, nil
+	}
+	trials = slices.Clone(history.Trials)
+	for i := range trials {
+		trials[i].Variables = maps.Clone(trials[i].Variables)
+		place(&trials[i], goals.Space)
+	}
+	if cause := misfit(history, goals, trials); cause != "" {
+		refusal := &EditError{cause: cause}
+		if !maps.Equal(history.Study.Inputs, edited.Inputs) {
+			refusal.inputs = history.Study.Inputs
+		}
+		return nil, nil, refusal
+	}
+	return trials, append(changes, consequences(history, goals, trials)...), nil
+}
+
+// misfit says why stored trials mean nothing under new goals, or returns "".
+func misfit(history *Snapshot, goals trial.Goals, trials []trial.Trial) string {
+	for _, old := range history.Study.Variables {
+		if !slices.ContainsFunc(goals.Space.Variables, func(v space.Variable) bool { return v.Name == old.Name }) {
+			return fmt.Sprintf("variable %q is gone, and their results depend on it (to hold it fixed, leave it one value)", old.Name)
+		}
+	}
+	if !slices.ContainsFunc(trials, func(t trial.Trial) bool { return t.Point != nil }) {
+		_, err := goals.Space.Point(trials[0].Variables)
+		return fmt.Sprintf("in trial 1, %v, and no other trial fits either", err)
+	}
+	for i := range trials {
+		for _, objective := range goals.Objectives {
+			if _, found := trials[i].Results[objective.Name]; !found && trials[i].State == trial.Complete {
+				return fmt.Sprintf("trial %d has no result for the objective %q", trials[i].Number, objective.Name)
+			}
+		}
+	}
+	return ""
+}
+
+// consequences counts the trials that an edit puts out of the running.
+func consequences(history *Snapshot, goals trial.Goals, trials []trial.Trial) (lines []string) {
+	var unplaced, infeasible int
+	for i := range trials {
+		switch {
+		case trials[i].Point == nil && history.Trials[i].Point != nil:
+			unplaced++
+		case history.Goals.Feasible(&history.Trials[i]) && !goals.Feasible(&trials[i]):
+			infeasible++
+		}
+	}
+	if unplaced > 0 {
+		lines = append(lines, fmt.Sprintf("trials with a value that the study no longer has: %d; they stay stored, unused", unplaced))
+	}
+	if infeasible > 0 {
+		lines = append(lines, fmt.Sprintf("trials no longer known to be feasible: %d; the model learns from them, but none can be the best", infeasible))
+	}
+	return lines
+}

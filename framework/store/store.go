@@ -1,0 +1,216 @@
+package store
+
+import (
+	"context"
+	"crypto/rand"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/gofrs/flock"
+	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// Every write survives the death of the process. Surviving a power cut takes a flush, which can cost more than
+// a quick evaluation does, so a run of evaluations quicker than quickEvaluation is flushed once per flushInterval.
+const (
+	quickEvaluation = 50 * time.Millisecond
+	flushInterval   = time.Second
+)
+
+// Store is the only writer of a file. It is safe for concurrent use.
+type Store struct {
+	path   string
+	lock   *flock.Flock
+	db     *sql.DB
+	notify func(message string)
+	// networked stores use the rollback journal, since the write-ahead log needs memory that all readers share.
+	networked bool
+
+	mutex   sync.Mutex
+	upsert  *sql.Stmt
+	quick   bool
+	flushed time.Time
+}
+
+// Open takes the writer's lock, or fails with [ErrLocked]. It creates no store: [Store.Adopt] does, and comes before
+// any other write. Notify gets remarks for the user.
+func Open(ctx context.Context, path string, notify func(message string)) (*Store, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, explain(path, errNotAStore)
+	}
+	lock, err := acquireLock(ctx, path)
+	if err != nil {
+		return nil, explain(path, err)
+	}
+	db, err := connect(path, "_txlock=immediate&_pragma=busy_timeout(1000)")
+	if err != nil {
+		return nil, explain(path, errors.Join(err, releaseLock(lock)))
+	}
+	return &Store{path: path, lock: lock, db: db, notify: notify, networked: onNetwork(filepath.Dir(lock.Path()))}, nil
+}
+
+// Close releases the file.
+func (s *Store) Close() error { return explain(s.path, errors.Join(s.db.Close(), releaseLock(s.lock))) }
+
+// Snapshot reads the store, or fails with [ErrEmpty].
+func (s *Store) Snapshot(ctx context.Context) (snapshot *Snapshot, err error) {
+	if _, err := os.Stat(s.path); err != nil {
+		return nil, explain(s.path, ErrEmpty)
+	}
+	err = s.patiently(ctx, func(ctx context.Context) (err error) {
+		snapshot, err = readSnapshot(ctx, s.db)
+		return err
+	})
+	return snapshot, err
+}
+
+// Adopt makes a study the current one, and returns the history, which is the store's snapshot or nil, in its terms.
+// Changes from the stored study are told to the user. One that makes the history meaningless is an [*EditError].
+func (s *Store) Adopt(ctx context.Context, study Study, history *Snapshot) (*Snapshot, error) {
+	goals, err := study.Goals()
+	if err != nil {
+		return nil, err
+	}
+	adopted := Snapshot{ID: strings.ToLower(rand.Text()[:16])}
+	var changes []string
+	if history != nil {
+		adopted = *history
+		if adopted.Trials, changes, err = edit(history, &study, goals); err != nil {
+			return nil, explain(s.path, err)
+		}
+	}
+	adopted.Study, adopted.Goals = study, goals
+	if err := s.patiently(ctx, func(ctx context.Context) error { return s.prepare(ctx, adopted.ID) }); err != nil {
+		return nil, err
+	}
+	text, err := json.Marshal(study)
+	if err != nil {
+		return nil, explain(s.path, err)
+	}
+	err = s.exec(ctx, `INSERT INTO studies (study) SELECT ?1 WHERE ?1 IS NOT (SELECT study FROM studies ORDER BY id DESC LIMIT 1)`, string(text))
+	if err != nil {
+		return nil, err
+	}
+	if len(changes) > 0 {
+		s.notify(fmt.Sprintf("The study has changed, and keeps its %d trials:\n  %s", len(adopted.Trials), strings.Join(changes, "\n  ")))
+	}
+	return &adopted, nil
+}
+
+// prepare creates the tables of a new store, and chooses the journal.
+func (s *Store) prepare(ctx context.Context, id string) error {
+	err := transact(ctx, s.db, false, func(tx *sql.Tx) error {
+		if err := checkFormat(ctx, tx); !errors.Is(err, ErrEmpty) {
+			return err
+		}
+		header := fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d;", applicationID, formatVersion)
+		if _, err := tx.ExecContext(ctx, header+schema); err != nil {
+			return err
+		}
+		_, err := tx.ExecContext(ctx, `INSERT INTO identity (id) VALUES (?)`, id)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	journal := `PRAGMA journal_mode = WAL`
+	if s.networked {
+		journal = `PRAGMA journal_mode = DELETE`
+	}
+	if _, err := s.db.ExecContext(ctx, journal); err != nil {
+		return err
+	}
+	s.upsert, err = s.db.PrepareContext(ctx, upsertTrial)
+	return err
+}
+
+// Save inserts or replaces trials, all or none. What a replaced trial said is kept in the table superseded.
+func (s *Store) Save(ctx context.Context, trials ...trial.Trial) error {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	for i := range trials {
+		if t := &trials[i]; t.State != trial.Pending {
+			s.quick = t.Owner == trial.Run && t.Finished.Sub(t.Started) < quickEvaluation
+		}
+	}
+	flush := !s.quick || s.networked || time.Since(s.flushed) >= flushInterval
+	return s.write(ctx, flush, func(ctx context.Context, tx *sql.Tx) error {
+		upsert := tx.StmtContext(ctx, s.upsert)
+		for i := range trials {
+			if err := writeTrial(ctx, upsert, &trials[i]); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// BeginRun records that a run of the current study has started.
+func (s *Store) BeginRun(ctx context.Context, started time.Time) error {
+	return s.exec(ctx, `INSERT INTO runs (study, first_trial, started)
+		VALUES ((SELECT max(id) FROM studies), (SELECT coalesce(max(number), 0) + 1 FROM trials), ?)`, started.UnixNano())
+}
+
+// EndRun records why the latest run stopped.
+func (s *Store) EndRun(ctx context.Context, finished time.Time, reason string) error {
+	return s.exec(ctx, `UPDATE runs SET finished = ?, stop_reason = ? WHERE id = (SELECT max(id) FROM runs)`, finished.UnixNano(), reason)
+}
+
+// Recommend records which trial the model of a noisy study holds best; 0 is none.
+func (s *Store) Recommend(ctx context.Context, number int) error {
+	return s.exec(ctx, `UPDATE identity SET recommended = ?1 WHERE recommended != ?1`, number)
+}
+
+// exec runs one statement and flushes it.
+func (s *Store) exec(ctx context.Context, statement string, arguments ...any) error {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.write(ctx, true, func(ctx context.Context, tx *sql.Tx) error {
+		_, err := tx.ExecContext(ctx, statement, arguments...)
+		return err
+	})
+}
+
+// write runs a transaction. The caller holds the mutex.
+func (s *Store) write(ctx context.Context, flush bool, work func(context.Context, *sql.Tx) error) error {
+	synchronous := `PRAGMA synchronous = NORMAL`
+	if flush {
+		synchronous, s.flushed = `PRAGMA synchronous = FULL`, time.Now()
+	}
+	return s.patiently(ctx, func(ctx context.Context) error {
+		if _, err := s.db.ExecContext(ctx, synchronous); err != nil {
+			return err
+		}
+		return transact(ctx, s.db, false, func(tx *sql.Tx) error { return work(ctx, tx) })
+	})
+}
+
+// patiently repeats work for as long as another program holds the file. The end of ctx ends only that wait,
+// so that a result that arrives with Ctrl-C is still written.
+func (s *Store) patiently(ctx context.Context, work func(context.Context) error) error {
+	started, told := time.Now(), false
+	for {
+		err := work(context.WithoutCancel(ctx))
+		if code(err) != sqlite3.SQLITE_BUSY {
+			return explain(s.path, err)
+		}
+		if !told && time.Since(started) > 2*time.Second {
+			s.notify(fmt.Sprintf("Waiting for another program to let go of %s.", s.path))
+			told = true
+		}
+		select {
+		case <-ctx.Done():
+			return explain(s.path, ctx.Err())
+		case <-time.After(10 * time.Millisecond):
+		}
+	}
+}
