@@ -1,7 +1,10 @@
 package builtin
 
-import "github.com/kernel-qa/kqa/framework/plugin"
+import (
+	"github.com/kernel-qa/kqa/framework/plugin"
+	"github.com/kernel-qa/kqa/plugins/evaluators/command"
+)
 
 func evaluators() []plugin.Plugin {
-	return nil
+	return []plugin.Plugin{command.New()}
 }
