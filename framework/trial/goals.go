@@ -99,22 +99,28 @@ func (g Goals) Best(trials []Trial) *Trial {
 
 // Front returns the feasible trials that no other one dominates, in the order given.
 func (g Goals) Front(trials []Trial) []Trial {
+	feasible := slices.DeleteFunc(slices.Clone(trials), func(t Trial) bool { return !g.Feasible(&t) })
+	return Nondominated(feasible, func(t Trial) []float64 { return g.Costs(t.Results) })
+}
+
+// Nondominated returns, in the order given, the items whose costs no other item's costs dominate.
+func Nondominated[T any](items []T, costsOf func(T) []float64) []T {
 	type member struct {
-		index int
+		item  T
 		costs []float64
 	}
 	var members []member
-	for i := range trials {
-		costs := g.Costs(trials[i].Results)
-		if !g.Feasible(&trials[i]) || slices.ContainsFunc(members, func(m member) bool { return dominates(m.costs, costs) }) {
+	for _, item := range items {
+		costs := costsOf(item)
+		if slices.ContainsFunc(members, func(m member) bool { return dominates(m.costs, costs) }) {
 			continue
 		}
 		members = slices.DeleteFunc(members, func(m member) bool { return dominates(costs, m.costs) })
-		members = append(members, member{i, costs})
+		members = append(members, member{item, costs})
 	}
-	front := make([]Trial, len(members))
+	front := make([]T, len(members))
 	for i, m := range members {
-		front[i] = trials[m.index]
+		front[i] = m.item
 	}
 	return front
 }
