@@ -28,10 +28,11 @@ linters:
             - github.com/kernel-qa/kqa/framework/plugin
             - github.com/kernel-qa/kqa/framework/qubo
             - github.com/kernel-qa/kqa/framework/space
+            - github.com/kernel-qa/kqa/framework/text
             - github.com/kernel-qa/kqa/plugins/internal
           deny:
             - pkg: github.com/kernel-qa/kqa
-              desc: a plugin imports only plugin, qubo, space and plugins/internal
+              desc: a plugin imports only plugin, qubo, space, text and plugins/internal
     errcheck:
       exclude-functions:
         - (*text/tabwriter.Writer).Flush

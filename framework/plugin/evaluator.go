@@ -34,6 +34,9 @@ type Trial struct {
 // Results are the named numbers that an evaluation gives.
 type Results map[string]float64
 
+// SoleObjective is a name in [Results] that stands for the study's only objective, whatever that is called.
+const SoleObjective = ""
+
 // Evaluation is the outcome of a trial that did not fail.
 type Evaluation struct {
 	Results Results

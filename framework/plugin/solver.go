@@ -86,4 +86,18 @@ type QUBOSolution struct {
 	Time time.Duration
 	// Warnings are shown to the user, each once.
 	Warnings []string
+	// Fate says what became of the job when SolveQUBO returns an error.
+	Fate Fate
 }
+
+// Fate is what became of a job that gave no samples.
+type Fate int
+
+const (
+	// FateUnknown means that the job may have arrived. The host asks for it again, as [QUBORequest.Resumed].
+	FateUnknown Fate = iota
+	// FateRefused means that the job never ran and cost nothing.
+	FateRefused
+	// FateFailed means that the job counts as paid, and that no answer will ever come.
+	FateFailed
+)

@@ -187,9 +187,11 @@ type Model struct {
 	// The number of levels of each variable, at least 1.
 	Levels []uint32 `protobuf:"varint,2,rep,packed,name=levels,proto3" json:"levels,omitempty"`
 	// float64[]: the value at each level of variable 0, then of variable 1, and so on.
-	Linear        []byte     `protobuf:"bytes,3,opt,name=linear,proto3" json:"linear,omitempty"`
-	Squares       []*Squares `protobuf:"bytes,4,rep,name=squares,proto3" json:"squares,omitempty"`
-	Couplings     *Couplings `protobuf:"bytes,5,opt,name=couplings,proto3" json:"couplings,omitempty"`
+	Linear  []byte     `protobuf:"bytes,3,opt,name=linear,proto3" json:"linear,omitempty"`
+	Squares []*Squares `protobuf:"bytes,4,rep,name=squares,proto3" json:"squares,omitempty"`
+	// Records of 24 bytes: uint32 i, level_i, j, level_j, and float64 weight.
+	// Each adds its weight when variable i is at level_i and another variable j is at level_j.
+	Couplings     []byte `protobuf:"bytes,5,opt,name=couplings,proto3" json:"couplings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -252,7 +254,7 @@ func (x *Model) GetSquares() []*Squares {
 	return nil
 }
 
-func (x *Model) GetCouplings() *Couplings {
+func (x *Model) GetCouplings() []byte {
 	if x != nil {
 		return x.Couplings
 	}
@@ -343,101 +345,21 @@ func (x *Squares) GetSeries() uint64 {
 	return 0
 }
 
-// Coupling k adds weights[k] when variable i[k] is at level_i[k] and another variable j[k] is at level_j[k].
-type Couplings struct {
-	state  protoimpl.MessageState `protogen:"open.v1"`
-	I      []uint32               `protobuf:"varint,1,rep,packed,name=i,proto3" json:"i,omitempty"`
-	LevelI []uint32               `protobuf:"varint,2,rep,packed,name=level_i,json=levelI,proto3" json:"level_i,omitempty"`
-	J      []uint32               `protobuf:"varint,3,rep,packed,name=j,proto3" json:"j,omitempty"`
-	LevelJ []uint32               `protobuf:"varint,4,rep,packed,name=level_j,json=levelJ,proto3" json:"level_j,omitempty"`
-	// float64[]
-	Weights       []byte `protobuf:"bytes,5,opt,name=weights,proto3" json:"weights,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *Couplings) Reset() {
-	*x = Couplings{}
-	mi := &file_kqa_v1_model_proto_msgTypes[4]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *Couplings) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*Couplings) ProtoMessage() {}
-
-func (x *Couplings) ProtoReflect() protoreflect.Message {
-	mi := &file_kqa_v1_model_proto_msgTypes[4]
-	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use Couplings.ProtoReflect.Descriptor instead.
-func (*Couplings) Descriptor() ([]byte, []int) {
-	return file_kqa_v1_model_proto_rawDescGZIP(), []int{4}
-}
-
-func (x *Couplings) GetI() []uint32 {
-	if x != nil {
-		return x.I
-	}
-	return nil
-}
-
-func (x *Couplings) GetLevelI() []uint32 {
-	if x != nil {
-		return x.LevelI
-	}
-	return nil
-}
-
-func (x *Couplings) GetJ() []uint32 {
-	if x != nil {
-		return x.J
-	}
-	return nil
-}
-
-func (x *Couplings) GetLevelJ() []uint32 {
-	if x != nil {
-		return x.LevelJ
-	}
-	return nil
-}
-
-func (x *Couplings) GetWeights() []byte {
-	if x != nil {
-		return x.Weights
-	}
-	return nil
-}
-
-// A quadratic polynomial of bits: E(b) = constant + Σ_k weights[k] · b[i[k]] · b[j[k]].
-// i[k] ≤ j[k]; the entry is linear where they are equal. Entries for one pair add up.
+// A quadratic polynomial of bits: E(b) = constant + Σ weight · b[i] · b[j].
 type Qubo struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	Bits     uint32                 `protobuf:"varint,1,opt,name=bits,proto3" json:"bits,omitempty"`
 	Constant float64                `protobuf:"fixed64,2,opt,name=constant,proto3" json:"constant,omitempty"`
-	I        []uint32               `protobuf:"varint,3,rep,packed,name=i,proto3" json:"i,omitempty"`
-	J        []uint32               `protobuf:"varint,4,rep,packed,name=j,proto3" json:"j,omitempty"`
-	// float64[]
-	Weights       []byte `protobuf:"bytes,5,opt,name=weights,proto3" json:"weights,omitempty"`
+	// Records of 16 bytes: uint32 i, j, and float64 weight, with i ≤ j.
+	// An entry is linear where i = j. Entries for one pair add up.
+	Entries       []byte `protobuf:"bytes,3,opt,name=entries,proto3" json:"entries,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Qubo) Reset() {
 	*x = Qubo{}
-	mi := &file_kqa_v1_model_proto_msgTypes[5]
+	mi := &file_kqa_v1_model_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -449,7 +371,7 @@ func (x *Qubo) String() string {
 func (*Qubo) ProtoMessage() {}
 
 func (x *Qubo) ProtoReflect() protoreflect.Message {
-	mi := &file_kqa_v1_model_proto_msgTypes[5]
+	mi := &file_kqa_v1_model_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -462,7 +384,7 @@ func (x *Qubo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Qubo.ProtoReflect.Descriptor instead.
 func (*Qubo) Descriptor() ([]byte, []int) {
-	return file_kqa_v1_model_proto_rawDescGZIP(), []int{5}
+	return file_kqa_v1_model_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Qubo) GetBits() uint32 {
@@ -479,23 +401,9 @@ func (x *Qubo) GetConstant() float64 {
 	return 0
 }
 
-func (x *Qubo) GetI() []uint32 {
+func (x *Qubo) GetEntries() []byte {
 	if x != nil {
-		return x.I
-	}
-	return nil
-}
-
-func (x *Qubo) GetJ() []uint32 {
-	if x != nil {
-		return x.J
-	}
-	return nil
-}
-
-func (x *Qubo) GetWeights() []byte {
-	if x != nil {
-		return x.Weights
+		return x.Entries
 	}
 	return nil
 }
@@ -513,7 +421,7 @@ type Codebook struct {
 
 func (x *Codebook) Reset() {
 	*x = Codebook{}
-	mi := &file_kqa_v1_model_proto_msgTypes[6]
+	mi := &file_kqa_v1_model_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -525,7 +433,7 @@ func (x *Codebook) String() string {
 func (*Codebook) ProtoMessage() {}
 
 func (x *Codebook) ProtoReflect() protoreflect.Message {
-	mi := &file_kqa_v1_model_proto_msgTypes[6]
+	mi := &file_kqa_v1_model_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -538,7 +446,7 @@ func (x *Codebook) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Codebook.ProtoReflect.Descriptor instead.
 func (*Codebook) Descriptor() ([]byte, []int) {
-	return file_kqa_v1_model_proto_rawDescGZIP(), []int{6}
+	return file_kqa_v1_model_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Codebook) GetWords() [][]byte {
@@ -569,31 +477,23 @@ const file_kqa_v1_model_proto_rawDesc = "" +
 	"\breleased\x18\x01 \x03(\rR\breleased\x12\x10\n" +
 	"\x03ids\x18\x02 \x03(\rR\x03ids\x12\x16\n" +
 	"\x06counts\x18\x03 \x03(\rR\x06counts\x12\x16\n" +
-	"\x06values\x18\x04 \x01(\fR\x06values\"\xaf\x01\n" +
+	"\x06values\x18\x04 \x01(\fR\x06values\"\x9c\x01\n" +
 	"\x05Model\x12\x1a\n" +
 	"\bconstant\x18\x01 \x01(\x01R\bconstant\x12\x16\n" +
 	"\x06levels\x18\x02 \x03(\rR\x06levels\x12\x16\n" +
 	"\x06linear\x18\x03 \x01(\fR\x06linear\x12)\n" +
-	"\asquares\x18\x04 \x03(\v2\x0f.kqa.v1.SquaresR\asquares\x12/\n" +
-	"\tcouplings\x18\x05 \x01(\v2\x11.kqa.v1.CouplingsR\tcouplings\"\x81\x01\n" +
+	"\asquares\x18\x04 \x03(\v2\x0f.kqa.v1.SquaresR\asquares\x12\x1c\n" +
+	"\tcouplings\x18\x05 \x01(\fR\tcouplings\"\x81\x01\n" +
 	"\aSquares\x12\x18\n" +
 	"\aweights\x18\x01 \x01(\fR\aweights\x12\x18\n" +
 	"\aoffsets\x18\x02 \x01(\fR\aoffsets\x12\x16\n" +
 	"\x06tables\x18\x03 \x03(\rR\x06tables\x12\x12\n" +
 	"\x04rows\x18\x04 \x03(\rR\x04rows\x12\x16\n" +
-	"\x06series\x18\x05 \x01(\x04R\x06series\"s\n" +
-	"\tCouplings\x12\f\n" +
-	"\x01i\x18\x01 \x03(\rR\x01i\x12\x17\n" +
-	"\alevel_i\x18\x02 \x03(\rR\x06levelI\x12\f\n" +
-	"\x01j\x18\x03 \x03(\rR\x01j\x12\x17\n" +
-	"\alevel_j\x18\x04 \x03(\rR\x06levelJ\x12\x18\n" +
-	"\aweights\x18\x05 \x01(\fR\aweights\"l\n" +
+	"\x06series\x18\x05 \x01(\x04R\x06series\"P\n" +
 	"\x04Qubo\x12\x12\n" +
 	"\x04bits\x18\x01 \x01(\rR\x04bits\x12\x1a\n" +
-	"\bconstant\x18\x02 \x01(\x01R\bconstant\x12\f\n" +
-	"\x01i\x18\x03 \x03(\rR\x01i\x12\f\n" +
-	"\x01j\x18\x04 \x03(\rR\x01j\x12\x18\n" +
-	"\aweights\x18\x05 \x01(\fR\aweights\"H\n" +
+	"\bconstant\x18\x02 \x01(\x01R\bconstant\x12\x18\n" +
+	"\aentries\x18\x03 \x01(\fR\aentries\"H\n" +
 	"\bCodebook\x12\x14\n" +
 	"\x05words\x18\x01 \x03(\fR\x05words\x12&\n" +
 	"\apenalty\x18\x02 \x01(\v2\f.kqa.v1.QuboR\apenaltyB9P\x01Z5github.com/kernel-qa/kqa/framework/proto/kqa/v1;kqav1b\x06proto3"
@@ -610,28 +510,26 @@ func file_kqa_v1_model_proto_rawDescGZIP() []byte {
 	return file_kqa_v1_model_proto_rawDescData
 }
 
-var file_kqa_v1_model_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_kqa_v1_model_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
 var file_kqa_v1_model_proto_goTypes = []any{
 	(*Models)(nil),      // 0: kqa.v1.Models
 	(*ArrayUpdate)(nil), // 1: kqa.v1.ArrayUpdate
 	(*Model)(nil),       // 2: kqa.v1.Model
 	(*Squares)(nil),     // 3: kqa.v1.Squares
-	(*Couplings)(nil),   // 4: kqa.v1.Couplings
-	(*Qubo)(nil),        // 5: kqa.v1.Qubo
-	(*Codebook)(nil),    // 6: kqa.v1.Codebook
+	(*Qubo)(nil),        // 4: kqa.v1.Qubo
+	(*Codebook)(nil),    // 5: kqa.v1.Codebook
 }
 var file_kqa_v1_model_proto_depIdxs = []int32{
 	2, // 0: kqa.v1.Models.models:type_name -> kqa.v1.Model
 	1, // 1: kqa.v1.Models.tables:type_name -> kqa.v1.ArrayUpdate
 	1, // 2: kqa.v1.Models.rows:type_name -> kqa.v1.ArrayUpdate
 	3, // 3: kqa.v1.Model.squares:type_name -> kqa.v1.Squares
-	4, // 4: kqa.v1.Model.couplings:type_name -> kqa.v1.Couplings
-	5, // 5: kqa.v1.Codebook.penalty:type_name -> kqa.v1.Qubo
-	6, // [6:6] is the sub-list for method output_type
-	6, // [6:6] is the sub-list for method input_type
-	6, // [6:6] is the sub-list for extension type_name
-	6, // [6:6] is the sub-list for extension extendee
-	0, // [0:6] is the sub-list for field type_name
+	4, // 4: kqa.v1.Codebook.penalty:type_name -> kqa.v1.Qubo
+	5, // [5:5] is the sub-list for method output_type
+	5, // [5:5] is the sub-list for method input_type
+	5, // [5:5] is the sub-list for extension type_name
+	5, // [5:5] is the sub-list for extension extendee
+	0, // [0:5] is the sub-list for field type_name
 }
 
 func init() { file_kqa_v1_model_proto_init() }
@@ -645,7 +543,7 @@ func file_kqa_v1_model_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kqa_v1_model_proto_rawDesc), len(file_kqa_v1_model_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   7,
+			NumMessages:   6,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

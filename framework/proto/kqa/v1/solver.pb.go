@@ -23,6 +23,59 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// What became of a job that gave no samples.
+type Fate int32
+
+const (
+	// The job may have arrived. The host asks for it again, as resumed.
+	Fate_FATE_UNSPECIFIED Fate = 0
+	// The job never ran and cost nothing.
+	Fate_FATE_REFUSED Fate = 1
+	// The job counts as paid, and no answer will ever come.
+	Fate_FATE_FAILED Fate = 2
+)
+
+// Enum value maps for Fate.
+var (
+	Fate_name = map[int32]string{
+		0: "FATE_UNSPECIFIED",
+		1: "FATE_REFUSED",
+		2: "FATE_FAILED",
+	}
+	Fate_value = map[string]int32{
+		"FATE_UNSPECIFIED": 0,
+		"FATE_REFUSED":     1,
+		"FATE_FAILED":      2,
+	}
+)
+
+func (x Fate) Enum() *Fate {
+	p := new(Fate)
+	*p = x
+	return p
+}
+
+func (x Fate) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Fate) Descriptor() protoreflect.EnumDescriptor {
+	return file_kqa_v1_solver_proto_enumTypes[0].Descriptor()
+}
+
+func (Fate) Type() protoreflect.EnumType {
+	return &file_kqa_v1_solver_proto_enumTypes[0]
+}
+
+func (x Fate) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Fate.Descriptor instead.
+func (Fate) EnumDescriptor() ([]byte, []int) {
+	return file_kqa_v1_solver_proto_rawDescGZIP(), []int{0}
+}
+
 // The problems of one trial.
 type SolveRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -625,7 +678,9 @@ type SolveQuboResponse struct {
 	// Shown to the user, each once.
 	Warnings []string `protobuf:"bytes,3,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// Why the job failed, if it did. Unlike a gRPC error, this lets the time of a failed job count.
-	Error         *string `protobuf:"bytes,4,opt,name=error,proto3,oneof" json:"error,omitempty"`
+	Error *string `protobuf:"bytes,4,opt,name=error,proto3,oneof" json:"error,omitempty"`
+	// What became of a job that failed.
+	Fate          Fate `protobuf:"varint,5,opt,name=fate,proto3,enum=kqa.v1.Fate" json:"fate,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -688,6 +743,13 @@ func (x *SolveQuboResponse) GetError() string {
 	return ""
 }
 
+func (x *SolveQuboResponse) GetFate() Fate {
+	if x != nil {
+		return x.Fate
+	}
+	return Fate_FATE_UNSPECIFIED
+}
+
 var File_kqa_v1_solver_proto protoreflect.FileDescriptor
 
 const file_kqa_v1_solver_proto_rawDesc = "" +
@@ -731,13 +793,18 @@ const file_kqa_v1_solver_proto_rawDesc = "" +
 	"expression\x18\x01 \x01(\v2\f.kqa.v1.QuboR\n" +
 	"expression\x12\x14\n" +
 	"\x05lower\x18\x02 \x01(\x01R\x05lower\x12\x14\n" +
-	"\x05upper\x18\x03 \x01(\x01R\x05upper\"\x90\x01\n" +
+	"\x05upper\x18\x03 \x01(\x01R\x05upper\"\xb2\x01\n" +
 	"\x11SolveQuboResponse\x12\x18\n" +
 	"\asamples\x18\x01 \x03(\fR\asamples\x12 \n" +
 	"\vnanoseconds\x18\x02 \x01(\x03R\vnanoseconds\x12\x1a\n" +
 	"\bwarnings\x18\x03 \x03(\tR\bwarnings\x12\x19\n" +
-	"\x05error\x18\x04 \x01(\tH\x00R\x05error\x88\x01\x01B\b\n" +
-	"\x06_error2E\n" +
+	"\x05error\x18\x04 \x01(\tH\x00R\x05error\x88\x01\x01\x12 \n" +
+	"\x04fate\x18\x05 \x01(\x0e2\f.kqa.v1.FateR\x04fateB\b\n" +
+	"\x06_error*?\n" +
+	"\x04Fate\x12\x14\n" +
+	"\x10FATE_UNSPECIFIED\x10\x00\x12\x10\n" +
+	"\fFATE_REFUSED\x10\x01\x12\x0f\n" +
+	"\vFATE_FAILED\x10\x022E\n" +
 	"\rSolverService\x124\n" +
 	"\x05Solve\x12\x14.kqa.v1.SolveRequest\x1a\x15.kqa.v1.SolveResponse2\x94\x01\n" +
 	"\x11QuboSolverService\x12=\n" +
@@ -756,42 +823,45 @@ func file_kqa_v1_solver_proto_rawDescGZIP() []byte {
 	return file_kqa_v1_solver_proto_rawDescData
 }
 
+var file_kqa_v1_solver_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
 var file_kqa_v1_solver_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_kqa_v1_solver_proto_goTypes = []any{
-	(*SolveRequest)(nil),      // 0: kqa.v1.SolveRequest
-	(*Problem)(nil),           // 1: kqa.v1.Problem
-	(*Constraint)(nil),        // 2: kqa.v1.Constraint
-	(*SolveResponse)(nil),     // 3: kqa.v1.SolveResponse
-	(*Solution)(nil),          // 4: kqa.v1.Solution
-	(*Sample)(nil),            // 5: kqa.v1.Sample
-	(*CapacityRequest)(nil),   // 6: kqa.v1.CapacityRequest
-	(*CapacityResponse)(nil),  // 7: kqa.v1.CapacityResponse
-	(*SolveQuboRequest)(nil),  // 8: kqa.v1.SolveQuboRequest
-	(*BitConstraint)(nil),     // 9: kqa.v1.BitConstraint
-	(*SolveQuboResponse)(nil), // 10: kqa.v1.SolveQuboResponse
-	(*Models)(nil),            // 11: kqa.v1.Models
-	(*Qubo)(nil),              // 12: kqa.v1.Qubo
+	(Fate)(0),                 // 0: kqa.v1.Fate
+	(*SolveRequest)(nil),      // 1: kqa.v1.SolveRequest
+	(*Problem)(nil),           // 2: kqa.v1.Problem
+	(*Constraint)(nil),        // 3: kqa.v1.Constraint
+	(*SolveResponse)(nil),     // 4: kqa.v1.SolveResponse
+	(*Solution)(nil),          // 5: kqa.v1.Solution
+	(*Sample)(nil),            // 6: kqa.v1.Sample
+	(*CapacityRequest)(nil),   // 7: kqa.v1.CapacityRequest
+	(*CapacityResponse)(nil),  // 8: kqa.v1.CapacityResponse
+	(*SolveQuboRequest)(nil),  // 9: kqa.v1.SolveQuboRequest
+	(*BitConstraint)(nil),     // 10: kqa.v1.BitConstraint
+	(*SolveQuboResponse)(nil), // 11: kqa.v1.SolveQuboResponse
+	(*Models)(nil),            // 12: kqa.v1.Models
+	(*Qubo)(nil),              // 13: kqa.v1.Qubo
 }
 var file_kqa_v1_solver_proto_depIdxs = []int32{
-	11, // 0: kqa.v1.SolveRequest.models:type_name -> kqa.v1.Models
-	1,  // 1: kqa.v1.SolveRequest.problems:type_name -> kqa.v1.Problem
-	2,  // 2: kqa.v1.Problem.constraints:type_name -> kqa.v1.Constraint
-	4,  // 3: kqa.v1.SolveResponse.solutions:type_name -> kqa.v1.Solution
-	5,  // 4: kqa.v1.Solution.samples:type_name -> kqa.v1.Sample
-	12, // 5: kqa.v1.SolveQuboRequest.objective:type_name -> kqa.v1.Qubo
-	9,  // 6: kqa.v1.SolveQuboRequest.constraints:type_name -> kqa.v1.BitConstraint
-	12, // 7: kqa.v1.BitConstraint.expression:type_name -> kqa.v1.Qubo
-	0,  // 8: kqa.v1.SolverService.Solve:input_type -> kqa.v1.SolveRequest
-	6,  // 9: kqa.v1.QuboSolverService.Capacity:input_type -> kqa.v1.CapacityRequest
-	8,  // 10: kqa.v1.QuboSolverService.SolveQubo:input_type -> kqa.v1.SolveQuboRequest
-	3,  // 11: kqa.v1.SolverService.Solve:output_type -> kqa.v1.SolveResponse
-	7,  // 12: kqa.v1.QuboSolverService.Capacity:output_type -> kqa.v1.CapacityResponse
-	10, // 13: kqa.v1.QuboSolverService.SolveQubo:output_type -> kqa.v1.SolveQuboResponse
-	11, // [11:14] is the sub-list for method output_type
-	8,  // [8:11] is the sub-list for method input_type
-	8,  // [8:8] is the sub-list for extension type_name
-	8,  // [8:8] is the sub-list for extension extendee
-	0,  // [0:8] is the sub-list for field type_name
+	12, // 0: kqa.v1.SolveRequest.models:type_name -> kqa.v1.Models
+	2,  // 1: kqa.v1.SolveRequest.problems:type_name -> kqa.v1.Problem
+	3,  // 2: kqa.v1.Problem.constraints:type_name -> kqa.v1.Constraint
+	5,  // 3: kqa.v1.SolveResponse.solutions:type_name -> kqa.v1.Solution
+	6,  // 4: kqa.v1.Solution.samples:type_name -> kqa.v1.Sample
+	13, // 5: kqa.v1.SolveQuboRequest.objective:type_name -> kqa.v1.Qubo
+	10, // 6: kqa.v1.SolveQuboRequest.constraints:type_name -> kqa.v1.BitConstraint
+	13, // 7: kqa.v1.BitConstraint.expression:type_name -> kqa.v1.Qubo
+	0,  // 8: kqa.v1.SolveQuboResponse.fate:type_name -> kqa.v1.Fate
+	1,  // 9: kqa.v1.SolverService.Solve:input_type -> kqa.v1.SolveRequest
+	7,  // 10: kqa.v1.QuboSolverService.Capacity:input_type -> kqa.v1.CapacityRequest
+	9,  // 11: kqa.v1.QuboSolverService.SolveQubo:input_type -> kqa.v1.SolveQuboRequest
+	4,  // 12: kqa.v1.SolverService.Solve:output_type -> kqa.v1.SolveResponse
+	8,  // 13: kqa.v1.QuboSolverService.Capacity:output_type -> kqa.v1.CapacityResponse
+	11, // 14: kqa.v1.QuboSolverService.SolveQubo:output_type -> kqa.v1.SolveQuboResponse
+	12, // [12:15] is the sub-list for method output_type
+	9,  // [9:12] is the sub-list for method input_type
+	9,  // [9:9] is the sub-list for extension type_name
+	9,  // [9:9] is the sub-list for extension extendee
+	0,  // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_kqa_v1_solver_proto_init() }
@@ -806,13 +876,14 @@ func file_kqa_v1_solver_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kqa_v1_solver_proto_rawDesc), len(file_kqa_v1_solver_proto_rawDesc)),
-			NumEnums:      0,
+			NumEnums:      1,
 			NumMessages:   11,
 			NumExtensions: 0,
 			NumServices:   2,
 		},
 		GoTypes:           file_kqa_v1_solver_proto_goTypes,
 		DependencyIndexes: file_kqa_v1_solver_proto_depIdxs,
+		EnumInfos:         file_kqa_v1_solver_proto_enumTypes,
 		MessageInfos:      file_kqa_v1_solver_proto_msgTypes,
 	}.Build()
 	File_kqa_v1_solver_proto = out.File

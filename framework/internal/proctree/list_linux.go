@@ -1,0 +1,33 @@
+package proctree
+
+import (
+	"os"
+	"strconv"
+	"strings"
+)
+
+func processes() (all []process) {
+	entries, _ := os.ReadDir("/proc")
+	for _, entry := range entries {
+		if id, err := strconv.Atoi(entry.Name()); err == nil {
+			if p, alive := inspect(id); alive {
+				all = append(all, p)
+			}
+		}
+	}
+	return all
+}
+
+// inspect reads "id (name) state parent group session ...", where the name may hold any character.
+func inspect(id int) (p process, alive bool) {
+	content, err := os.ReadFile("/proc/" + strconv.Itoa(id) + "/stat")
+	stat := string(content)
+	fields := strings.Fields(stat[strings.LastIndexByte(stat, ')')+1:])
+	if err != nil || len(fields) < 4 || fields[0] == "Z" || fields[0] == "X" {
+		return p, false
+	}
+	p = process{id: id, stopped: fields[0] == "T"}
+	p.parent, _ = strconv.Atoi(fields[1])
+	p.session, _ = strconv.Atoi(fields[3])
+	return p, true
+}

@@ -1,0 +1,71 @@
+package plugin
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"sync"
+	"time"
+
+	"github.com/kernel-qa/kqa/framework/internal/wire"
+	kqav1 "github.com/kernel-qa/kqa/framework/proto/kqa/v1"
+	"github.com/kernel-qa/kqa/framework/space"
+)
+
+type evaluatorService struct {
+	kqav1.UnimplementedEvaluatorServiceServer
+	evaluator Evaluator
+	calls     sync.Locker
+}
+
+func (s *evaluatorService) Evaluate(ctx context.Context, request *kqav1.EvaluateRequest) (*kqav1.EvaluateResponse, error) {
+	if seconds := request.GetTimeoutSeconds(); seconds > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, time.Duration(seconds*float64(time.Second)))
+		defer cancel()
+	}
+	trial := Trial{Study: request.GetStudy(), Number: int(request.GetTrial()), Attempt: int(request.GetAttempt()), Variables: space.Values{}}
+	for name, value := range request.GetVariables() {
+		trial.Variables[name] = wire.DecodeValue(value)
+	}
+	evaluation, err := s.evaluate(ctx, trial)
+	if err != nil {
+		failure, ok := errors.AsType[*Failure](err)
+		if !ok {
+			failure = &Failure{}
+		}
+		message := err.Error()
+		if errors.Is(err, context.DeadlineExceeded) && ctx.Err() != nil {
+			message = "timed out"
+		}
+		return &kqav1.EvaluateResponse{
+			Outcome: &kqav1.EvaluateResponse_Failure{Failure: &kqav1.Failure{Message: wire.Text(message), Transient: failure.Transient}},
+			Output:  wire.Text(cmp.Or(failure.Output, evaluation.Output)),
+		}, nil
+	}
+	success := &kqav1.Success{Results: map[string]float64{}}
+	for name, value := range evaluation.Results {
+		if name == SoleObjective {
+			success.Value = &value
+		} else {
+			success.Results[wire.Text(name)] = value
+		}
+	}
+	return &kqav1.EvaluateResponse{Outcome: &kqav1.EvaluateResponse_Success{Success: success}, Output: wire.Text(evaluation.Output)}, nil
+}
+
+func (s *evaluatorService) evaluate(ctx context.Context, trial Trial) (_ Evaluation, err error) {
+	s.calls.Lock()
+	defer s.calls.Unlock()
+	if ctx.Err() != nil {
+		return Evaluation{}, ctx.Err()
+	}
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = &Failure{Message: fmt.Sprint("panic: ", cause), Output: string(debug.Stack())}
+		}
+	}()
+	return s.evaluator.Evaluate(ctx, trial)
+}
