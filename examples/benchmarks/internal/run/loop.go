@@ -1,0 +1,84 @@
+package run
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/kernel-qa/kqa/examples/benchmarks/internal/method"
+	"github.com/kernel-qa/kqa/framework/engine"
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// flight is a pending trial and the simulated time at which it ends.
+type flight struct {
+	trial trial.Trial
+	ends  float64
+}
+
+// execute spends the job's budget. Evaluations take a log-normal simulated time, which decides
+// the order in which parallel trials end, and so a parallel run is as reproducible as a sequential one.
+func (p *prepared) execute(ctx context.Context, python *method.Python) (Result, error) {
+	optimizer, err := p.method.Start(ctx, p.task, python)
+	if err != nil {
+		return Result{}, err
+	}
+	const durationStream = 0x636c6f636b
+	durations := rand.New(rand.NewPCG(p.Seed, durationStream))
+	progress := progress{instance: p.instance, budget: p.Budget}
+	watch := stopwatch{python: python}
+	var flights []flight
+	var now float64
+	for progress.evaluations < p.Budget {
+		free := min(p.method.Workers, p.Budget-progress.evaluations) - len(flights)
+		if free > 0 && (!p.method.Batch || len(flights) == 0) {
+			stop := watch.start()
+			asked, err := optimizer.Ask(ctx, free)
+			stop()
+			if err != nil && !errors.Is(err, engine.ErrExhausted) {
+				return Result{}, err
+			}
+			for _, t := range asked {
+				flights = append(flights, flight{t, now + math.Exp(durations.NormFloat64()/2)})
+			}
+			slices.SortStableFunc(flights, func(a, b flight) int { return cmp.Compare(a.ends, b.ends) })
+		}
+		if len(flights) == 0 {
+			break
+		}
+		ended := flights[0].trial
+		now, flights = flights[0].ends, flights[1:]
+		ended.State = trial.Complete
+		if ended.Results, err = p.instance.Evaluate(ctx, ended.Number, ended.Point); err != nil {
+			return Result{}, err
+		}
+		stop := watch.start()
+		err = optimizer.Tell(ended)
+		stop()
+		if err := errors.Join(err, progress.add(ctx, ended), ctx.Err()); err != nil {
+			return Result{}, err
+		}
+	}
+	result, err := progress.conclude(ctx, optimizer)
+	result.CPU, result.Wall, result.Fingerprint = watch.cpu, watch.wall, p.fingerprint
+	return result, err
+}
+
+// stopwatch adds up the time spent in an optimizer. A process runs one job at a time, so all its processor time is that job's.
+type stopwatch struct {
+	python    *method.Python
+	cpu, wall time.Duration
+}
+
+func (s *stopwatch) start() (stop func()) {
+	began, own, foreign := time.Now(), processCPU(), s.python.CPU()
+	return func() {
+		s.wall += time.Since(began)
+		// A Python peer is charged its own time alone, and not that of talking to it.
+		s.cpu += cmp.Or(s.python.CPU()-foreign, processCPU()-own)
+	}
+}
