@@ -1,7 +1,11 @@
 package builtin
 
-import "github.com/kernel-qa/kqa/framework/plugin"
+import (
+	"github.com/kernel-qa/kqa/framework/plugin"
+	"github.com/kernel-qa/kqa/plugins/solvers/exact"
+	"github.com/kernel-qa/kqa/plugins/solvers/sa"
+)
 
 func localSolvers() []plugin.Plugin {
-	return nil
+	return []plugin.Plugin{sa.New(), exact.New()}
 }

@@ -17,10 +17,16 @@ func axpy(a float64, x, y []float64)
 func dot4(x, a, b, c, d []float64) (xa, xb, xc, xd float64)
 
 //go:noescape
-func addRows(y, weights, matrix []float64)
+func addRows(y, weights, matrix []float64, squared bool)
 
 //go:noescape
 func dotCounts(x []float64, counts []uint16) float64
 
 //go:noescape
 func addLine(y, weights []float64, counts []uint16, intercept, slope float64)
+
+//go:noescape
+func addSigned(y, x, signs []int32) int32
+
+//go:noescape
+func index(x []int32, value int32) int

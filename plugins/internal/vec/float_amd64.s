@@ -174,21 +174,22 @@ done:
 	RET
 
 // A strip of 16 columns, or of up to 4 at the end, stays in registers while the rows pass.
-TEXT ·addRows(SB), NOSPLIT, $0-72
+TEXT ·addRows(SB), NOSPLIT, $0-73
 	CMPB ·hasAVX2(SB), $0
 	JNE  vector
 	JMP  ·addRowsGo(SB)
 
 vector:
-	MOVQ y_base+0(FP), DI
-	MOVQ y_len+8(FP), CX
-	MOVQ weights_base+24(FP), R8
-	MOVQ weights_len+32(FP), R9
-	MOVQ matrix_base+48(FP), SI
-	MOVQ CX, R10
-	SHLQ $3, R10 // bytes in a row
-	TESTQ R9, R9
-	JEQ  done
+	MOVQ    y_base+0(FP), DI
+	MOVQ    y_len+8(FP), CX
+	MOVQ    weights_base+24(FP), R8
+	MOVQ    weights_len+32(FP), R9
+	MOVQ    matrix_base+48(FP), SI
+	MOVBQZX squared+72(FP), R11
+	MOVQ    CX, R10
+	SHLQ    $3, R10                 // bytes in a row
+	TESTQ   R9, R9
+	JEQ     done
 
 by16:
 	CMPQ    CX, $16
@@ -201,11 +202,23 @@ by16:
 	XORQ    AX, AX
 
 wideRow:
+	VMOVUPD (BX), Y7
+	VMOVUPD 32(BX), Y8
+	VMOVUPD 64(BX), Y9
+	VMOVUPD 96(BX), Y10
+	TESTQ   R11, R11
+	JEQ     wideAdd
+	VMULPD  Y7, Y7, Y7
+	VMULPD  Y8, Y8, Y8
+	VMULPD  Y9, Y9, Y9
+	VMULPD  Y10, Y10, Y10
+
+wideAdd:
 	VBROADCASTSD (R8)(AX*8), Y4
-	VFMADD231PD  (BX), Y4, Y0
-	VFMADD231PD  32(BX), Y4, Y1
-	VFMADD231PD  64(BX), Y4, Y2
-	VFMADD231PD  96(BX), Y4, Y3
+	VFMADD231PD  Y7, Y4, Y0
+	VFMADD231PD  Y8, Y4, Y1
+	VFMADD231PD  Y9, Y4, Y2
+	VFMADD231PD  Y10, Y4, Y3
 	ADDQ         R10, BX
 	INCQ         AX
 	CMPQ         AX, R9
@@ -232,8 +245,13 @@ by4:
 	MOVQ       SI, BX
 
 narrowRow:
+	VMASKMOVPD (BX), Y6, Y5
+	TESTQ      R11, R11
+	JEQ        narrowAdd
+	VMULPD     Y5, Y5, Y5
+
+narrowAdd:
 	VBROADCASTSD (R8)(AX*8), Y4
-	VMASKMOVPD   (BX), Y6, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	ADDQ         R10, BX
 	INCQ         AX

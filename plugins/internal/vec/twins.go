@@ -1,5 +1,10 @@
 package vec
 
+import (
+	"math"
+	"slices"
+)
+
 func dotGo(x, y []float64) float64 {
 	var s0, s1, s2, s3 float64
 	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
@@ -30,9 +35,14 @@ func dot4Go(x, a, b, c, d []float64) (xa, xb, xc, xd float64) {
 	return xa, xb, xc, xd
 }
 
-func addRowsGo(y, weights, matrix []float64) {
+func addRowsGo(y, weights, matrix []float64, squared bool) {
 	for r, weight := range weights {
-		axpyGo(weight, matrix[r*len(y):(r+1)*len(y)], y)
+		for i, value := range matrix[r*len(y) : (r+1)*len(y)] {
+			if squared {
+				value *= value
+			}
+			y[i] += weight * value
+		}
 	}
 }
 
@@ -53,3 +63,14 @@ func addLineGo(y, weights []float64, counts []uint16, intercept, slope float64) 
 		y[i] += weights[i] * (intercept + slope*float64(counts[i]))
 	}
 }
+
+func addSignedGo(y, x, signs []int32) int32 {
+	least := int32(math.MaxInt32)
+	for i := range y {
+		y[i] += signs[i] * x[i]
+		least = min(least, y[i])
+	}
+	return least
+}
+
+func indexGo(x []int32, value int32) int { return slices.Index(x, value) }

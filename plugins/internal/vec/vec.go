@@ -19,7 +19,12 @@ func Dot4(x, a, b, c, d []float64) (xa, xb, xc, xd float64) {
 
 // AddRows adds Σ weights[r] · (row r of a row-major matrix) to y, whose length is that of a row.
 func AddRows(y, weights, matrix []float64) {
-	addRows(y, weights, matrix[:len(y)*len(weights):len(matrix)])
+	addRows(y, weights, matrix[:len(y)*len(weights):len(matrix)], false)
+}
+
+// AddSquaredRows is [AddRows] with each element of the matrix squared.
+func AddSquaredRows(y, weights, matrix []float64) {
+	addRows(y, weights, matrix[:len(y)*len(weights):len(matrix)], true)
 }
 
 // DotCounts returns Σ x[i] · counts[i].
@@ -30,4 +35,23 @@ func DotCounts(x []float64, counts []uint16) float64 {
 // AddLine adds weights[i] · (intercept + slope · counts[i]) to each y[i].
 func AddLine(y, weights []float64, counts []uint16, intercept, slope float64) {
 	addLine(y, weights[:len(y):len(weights)], counts[:len(y):len(counts)], intercept, slope)
+}
+
+// IntLanes divides the length of every slice that the kernels on int32 take.
+const IntLanes = 16
+
+// AddSigned adds signs[i] · x[i] to each y[i], where a sign is −1, 0 or 1, and returns the least element of y.
+func AddSigned(y, x, signs []int32) int32 {
+	n := wholeLanes(y)
+	return addSigned(y, x[:n:len(x)], signs[:n:len(signs)])
+}
+
+// Index returns the first index of a value in x, or −1.
+func Index(x []int32, value int32) int { return index(x[:wholeLanes(x)], value) }
+
+func wholeLanes(x []int32) int {
+	if len(x)%IntLanes != 0 {
+		panic("vec: length is not a multiple of IntLanes")
+	}
+	return len(x)
 }

@@ -43,7 +43,11 @@ func TestFloatKernelsEqualTheirTwins(t *testing.T) {
 		matrix := vector(n * len(weights))
 		for name, pair := range map[string][2]func(y []float64){
 			"Axpy":    {func(y []float64) { Axpy(3, a, y) }, func(y []float64) { axpyGo(3, a, y) }},
-			"AddRows": {func(y []float64) { AddRows(y, weights, matrix) }, func(y []float64) { addRowsGo(y, weights, matrix) }},
+			"AddRows": {func(y []float64) { AddRows(y, weights, matrix) }, func(y []float64) { addRowsGo(y, weights, matrix, false) }},
+			"AddSquaredRows": {
+				func(y []float64) { AddSquaredRows(y, weights, matrix) },
+				func(y []float64) { addRowsGo(y, weights, matrix, true) },
+			},
 			"AddLine": {func(y []float64) { AddLine(y, a, counts, 2, -5) }, func(y []float64) { addLineGo(y, a, counts, 2, -5) }},
 		} {
 			got, intact := fenced(x)
@@ -52,6 +56,23 @@ func TestFloatKernelsEqualTheirTwins(t *testing.T) {
 			pair[1](want)
 			if !slices.Equal(got, want) || !intact() {
 				t.Errorf("length %d: %s gives %v, want %v; fence intact: %t", n, name, got, want, intact())
+			}
+		}
+	}
+}
+
+func TestIntKernelsEqualTheirTwins(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	for n := 0; n <= 8*IntLanes; n += IntLanes {
+		got := wholeNumbers[int32](rng, n, -99, 99)
+		x, signs := wholeNumbers[int32](rng, n, -99, 99), wholeNumbers[int32](rng, n, -1, 1)
+		want := slices.Clone(got)
+		if least, wantLeast := AddSigned(got, x, signs), addSignedGo(want, x, signs); least != wantLeast || !slices.Equal(got, want) {
+			t.Errorf("length %d: AddSigned gives %v and %d, want %v and %d", n, got, least, want, wantLeast)
+		}
+		for value := int32(-100); value <= 100; value++ {
+			if at, wantAt := Index(x, value), indexGo(x, value); at != wantAt {
+				t.Errorf("length %d: Index of %d is %d, want %d", n, value, at, wantAt)
 			}
 		}
 	}
