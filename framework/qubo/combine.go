@@ -11,7 +11,7 @@ func (m *Model) Restrict(free, levels []int) *Model {
 		restricted.Linear = append(restricted.Linear, slices.Clone(m.Linear[j]))
 	}
 	for _, squares := range m.Squares {
-		part := Squares{Weights: squares.Weights, Offsets: slices.Clone(squares.Offsets)}
+		part := Squares{Series: squares.Series, Weights: squares.Weights, Offsets: slices.Clone(squares.Offsets)}
 		for _, j := range free {
 			part.Tables = append(part.Tables, squares.Tables[j])
 			part.Rows = append(part.Rows, squares.Rows[j])

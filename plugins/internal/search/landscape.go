@@ -17,6 +17,9 @@ type landscape struct {
 	squares []squares
 	// links holds the couplings of each slot; it is nil if the model has none.
 	links [][]link
+	// forest is nil unless the couplings are sparse.
+	forest      *forest
+	constraints []qubo.Constraint
 }
 
 type link struct {
@@ -24,8 +27,8 @@ type link struct {
 	weight float64
 }
 
-func newLandscape(model *qubo.Model) *landscape {
-	l := &landscape{firstSlot: make([]int, len(model.Linear)+1), linear: slices.Concat(model.Linear...)}
+func newLandscape(model *qubo.Model, sparse *forest, constraints []qubo.Constraint) *landscape {
+	l := &landscape{firstSlot: make([]int, len(model.Linear)+1), linear: slices.Concat(model.Linear...), forest: sparse, constraints: constraints}
 	for j, linear := range model.Linear {
 		l.firstSlot[j+1] = l.firstSlot[j] + len(linear)
 	}
@@ -40,14 +43,41 @@ func newLandscape(model *qubo.Model) *landscape {
 		l.squares = append(l.squares, s)
 	}
 	if len(model.Couplings) > 0 {
-		l.links = make([][]link, len(l.linear))
-	}
-	for _, c := range model.Couplings {
-		a, b := l.firstSlot[c.I]+int(c.LevelI), l.firstSlot[c.J]+int(c.LevelJ)
-		l.links[a] = append(l.links[a], link{b, c.Weight})
-		l.links[b] = append(l.links[b], link{a, c.Weight})
+		l.link(model.Couplings)
 	}
 	return l
+}
+
+func (l *landscape) link(couplings []qubo.Coupling) {
+	slots := func(c *qubo.Coupling) (int, int) {
+		return l.firstSlot[c.I] + int(c.LevelI), l.firstSlot[c.J] + int(c.LevelJ)
+	}
+	counts := make([]int, len(l.linear))
+	for i := range couplings {
+		a, b := slots(&couplings[i])
+		counts[a]++
+		counts[b]++
+	}
+	store := make([]link, 2*len(couplings))
+	l.links = make([][]link, len(counts))
+	for slot, count := range counts {
+		l.links[slot], store = store[:0], store[count:]
+	}
+	for i := range couplings {
+		a, b := slots(&couplings[i])
+		l.links[a] = append(l.links[a], link{b, couplings[i].Weight})
+		l.links[b] = append(l.links[b], link{a, couplings[i].Weight})
+	}
+}
+
+func (l *landscape) levelsOf(variable int) int {
+	return l.firstSlot[variable+1] - l.firstSlot[variable]
+}
+
+// solvedByDescent reports whether one descent is sure to end at the minimum.
+func (l *landscape) solvedByDescent() bool {
+	variables := len(l.firstSlot) - 1
+	return variables <= 1 || len(l.squares) == 0 && len(l.constraints) == 0 && (l.links == nil || l.forest != nil && l.forest.complete)
 }
 
 // of returns one variable's part of a slice by slot.

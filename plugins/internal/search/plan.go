@@ -4,7 +4,6 @@ import (
 	"math/bits"
 
 	"github.com/kernel-qa/kqa/framework/plugin"
-	"github.com/kernel-qa/kqa/framework/qubo"
 )
 
 // Work is estimated from a model's shape, never measured, so that results do not depend on the machine.
@@ -24,29 +23,27 @@ type plan struct {
 	// sweeps is the length of the first read.
 	sweeps int
 	// growing makes the lengths of the reads follow Luby's sequence, which suits any unknown best length within a logarithmic factor.
-	growing bool
-	reads   int
-	// work is the estimate for all reads.
-	work float64
+	growing   bool
+	reads     int
+	sweepWork float64
 }
 
-func (o Options) plan(variables int, sweepWork float64) plan {
+func (e effort) plan(variables int, sweepWork float64) plan {
 	affordable := min(int(defaultWork/(sweepWork+1)), defaultSweepsPerVariable*variables)
-	p := plan{sweeps: min(max(affordable/8, minSweeps), maxSweeps), growing: true}
+	p := plan{sweeps: min(max(affordable/8, minSweeps), maxSweeps), growing: true, sweepWork: sweepWork}
 	total := 0
 	for ; p.reads == 0 || total+p.sweepsOf(p.reads) <= affordable; p.reads++ {
 		total += p.sweepsOf(p.reads) + minSweeps // The descent at its end takes some too.
 	}
-	if o.sweeps > 0 {
-		p.sweeps, p.growing = o.sweeps, false
+	if e.sweeps > 0 {
+		p.sweeps, p.growing = e.sweeps, false
 	}
 	switch {
-	case o.reads > 0:
-		p.reads = o.reads
-	case o.timeLimit > 0:
+	case e.reads > 0:
+		p.reads = e.reads
+	case e.timeLimit > 0:
 		p.reads = unlimited
 	}
-	p.work = float64(p.reads) * float64(p.sweeps) * sweepWork
 	return p
 }
 
@@ -68,7 +65,8 @@ func luby(i int) int {
 	}
 }
 
-func factoredSweepWork(model *qubo.Model) float64 {
+func factoredSweepWork(problem plugin.Problem) float64 {
+	model := problem.Model
 	work := float64(len(model.Couplings)) / 2
 	for j, linear := range model.Linear {
 		levels := float64(len(linear))
@@ -81,14 +79,17 @@ func factoredSweepWork(model *qubo.Model) float64 {
 			work += 15 + terms + rows*(2+levels/10)
 		}
 	}
+	if len(problem.Constraints) > 0 {
+		work *= 2
+	}
 	return work
 }
 
 // densePlan returns the plan for the dense matrix, if the problem has one and building it pays.
-func (o Options) densePlan(problem plugin.Problem, factored plan) (plan, bool) {
+func (e effort) densePlan(problem plugin.Problem, factored plan) (plan, bool) {
 	model := problem.Model
 	size := len(model.Linear)
-	if len(problem.Constraints) > 0 || size == 0 || size > maxDenseBits || size > maxMultipliedBits && len(model.Squares) > 0 {
+	if len(problem.Constraints) > 0 || size < 2 || size > maxDenseBits || size > maxMultipliedBits && len(model.Squares) > 0 {
 		return plan{}, false
 	}
 	for _, linear := range model.Linear {
@@ -102,6 +103,6 @@ func (o Options) densePlan(problem plugin.Problem, factored plan) (plan, bool) {
 	for i := range model.Squares {
 		building += n*n*4 + float64(len(model.Squares[i].Weights))*n*(3+n/20)
 	}
-	sameSweeps := factored.work / factoredSweepWork(model) * sweepWork
-	return o.plan(size, sweepWork), building+sameSweeps < factored.work+3*factoredSweepWork(model)
+	sweeps := float64(factored.reads+1) * float64(factored.sweeps+minSweeps)
+	return e.plan(size, sweepWork), building+sweeps*sweepWork < sweeps*factored.sweepWork
 }

@@ -13,6 +13,9 @@ type Scale struct {
 	Small float64
 }
 
+// Noise is a gain too small to tell from rounding errors.
+func (s Scale) Noise() float64 { return 1e-12 * s.Typical }
+
 // measureScale takes the absolute costs, since a constraint may forbid a change that would lower the energy.
 func measureScale(variables int, costsOf func(variable int) []float64) Scale {
 	var total float64

@@ -1,6 +1,10 @@
 package search
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/kernel-qa/kqa/framework/qubo"
+)
 
 // Walker is a point of a factored model that knows the cost of changing any one variable.
 type Walker struct {
@@ -10,11 +14,17 @@ type Walker struct {
 	// fields holds, by slot, the linear part and the couplings with the other variables' levels.
 	fields []float64
 	pulls  []pulls
+	// tracker is nil if the problem has no constraints.
+	tracker *qubo.Tracker
 
-	// costs, by slot, is valid for the variables whose entry in costedAt equals moves.
-	costs    []float64
-	costedAt []int
-	moves    int
+	// Each move gives the point a new stamp. costs, by slot, is valid for the variables that were costed at this stamp.
+	stamp, stamps int
+	costs         []float64
+	costedAt      []int
+
+	// Buffers.
+	allowed        []float64
+	undo, partners []qubo.Move
 }
 
 func (l *landscape) newWalker(levels []int) *Walker {
@@ -22,9 +32,10 @@ func (l *landscape) newWalker(levels []int) *Walker {
 		landscape: l,
 		levels:    slices.Clone(levels),
 		fields:    slices.Clone(l.linear),
+		tracker:   l.newTracker(levels),
+		stamp:     -1,
 		costs:     make([]float64, len(l.linear)),
 		costedAt:  make([]int, len(levels)),
-		moves:     1,
 	}
 	for j, level := range levels {
 		l.couple(w.fields, j, level, 1)
@@ -38,16 +49,24 @@ func (l *landscape) newWalker(levels []int) *Walker {
 }
 
 func (w *Walker) clone() *Walker {
-	c := *w
-	c.levels, c.fields = slices.Clone(w.levels), slices.Clone(w.fields)
-	c.costs, c.costedAt = slices.Clone(w.costs), slices.Clone(w.costedAt)
-	c.pulls = make([]pulls, len(w.pulls))
+	c := &Walker{
+		landscape: w.landscape,
+		levels:    slices.Clone(w.levels),
+		energy:    w.energy,
+		fields:    slices.Clone(w.fields),
+		pulls:     make([]pulls, len(w.pulls)),
+		tracker:   w.newTracker(w.levels),
+		stamp:     w.stamp,
+		stamps:    w.stamps,
+		costs:     slices.Clone(w.costs),
+		costedAt:  slices.Clone(w.costedAt),
+	}
 	for i, p := range w.pulls {
 		c.pulls[i] = p.newPulls()
 		c.pulls[i].total = p.total
 		copy(c.pulls[i].values, p.values)
 	}
-	return &c
+	return c
 }
 
 // Levels returns the point, which the caller must not change.
@@ -56,10 +75,10 @@ func (w *Walker) Levels() []int { return w.levels }
 // Energy is relative to the point at which the search began.
 func (w *Walker) Energy() float64 { return w.energy }
 
-// Costs returns the change in energy for each level of a variable. It is valid until the next move.
-func (w *Walker) Costs(variable int) []float64 {
+// freeCosts returns the change in energy for each level of a variable, whatever the constraints say.
+func (w *Walker) freeCosts(variable int) []float64 {
 	costs := w.of(variable, w.costs)
-	if w.costedAt[variable] != w.moves {
+	if w.costedAt[variable] != w.stamp {
 		copy(costs, w.of(variable, w.fields))
 		for i := range w.pulls {
 			w.pulls[i].addEnergies(costs, variable, w.levels[variable])
@@ -76,44 +95,67 @@ func (w *Walker) rebase(variable int) {
 	for level := range costs {
 		costs[level] -= here
 	}
-	w.costedAt[variable] = w.moves
+	w.costedAt[variable] = w.stamp
 }
 
-// Set moves one variable to a level.
+// Set moves one variable to a level, whether the constraints allow that or not.
 func (w *Walker) Set(variable, level int) {
-	from := w.levels[variable]
-	if level == from {
+	if level == w.levels[variable] {
 		return
 	}
-	w.energy += w.Costs(variable)[level]
-	w.couple(w.fields, variable, from, -1)
-	w.couple(w.fields, variable, level, 1)
-	for i := range w.pulls {
-		w.pulls[i].move(variable, from, level)
-	}
-	w.levels[variable] = level
-	w.moves++
+	w.energy += w.freeCosts(variable)[level]
+	w.shift(qubo.Move{Variable: variable, Level: level})
+	w.stamps++
+	w.stamp = w.stamps
 	w.rebase(variable)
 }
 
-// maxDescentSweeps ends a descent that rounding errors keep alive among points of equal energy.
-const maxDescentSweeps = 200
-
-// descend gives each variable its best level in turn, until none moves.
-func (w *Walker) descend(read *Read) {
-	for sweep, before := 0, 0; before != w.moves && sweep < maxDescentSweeps; sweep++ {
-		before = w.moves
-		for j, best := range w.levels {
-			costs := w.Costs(j)
-			for level, cost := range costs {
-				if cost < costs[best] {
-					best = level
-				}
-			}
-			w.Set(j, best)
-		}
-		if read.Stopped() {
-			return
-		}
+// SetAll moves to a point.
+func (w *Walker) SetAll(levels []int) {
+	for j, level := range levels {
+		w.Set(j, level)
 	}
+}
+
+// Apply makes moves.
+func (w *Walker) Apply(moves []qubo.Move) {
+	for _, move := range moves {
+		w.Set(move.Variable, move.Level)
+	}
+}
+
+// shift makes a move and leaves energy and costs to the caller.
+func (w *Walker) shift(move qubo.Move) {
+	from := w.levels[move.Variable]
+	w.couple(w.fields, move.Variable, from, -1)
+	w.couple(w.fields, move.Variable, move.Level, 1)
+	for i := range w.pulls {
+		w.pulls[i].move(move.Variable, from, move.Level)
+	}
+	if w.tracker != nil {
+		w.tracker.Apply(move)
+	}
+	w.levels[move.Variable] = move.Level
+}
+
+// suppose makes moves of distinct variables, calls look, and takes them back.
+func (w *Walker) suppose(moves []qubo.Move, look func()) {
+	stamp, energy := w.stamp, w.energy
+	w.undo = w.undo[:0]
+	for _, move := range moves {
+		w.undo = append(w.undo, qubo.Move{Variable: move.Variable, Level: w.levels[move.Variable]})
+	}
+	w.Apply(moves)
+	look()
+	for _, move := range w.undo {
+		w.shift(move)
+	}
+	w.stamp, w.energy = stamp, energy
+}
+
+// Cost returns the change in energy that one or more moves of distinct variables would make together.
+func (w *Walker) Cost(moves []qubo.Move) (cost float64) {
+	before, last := w.energy, moves[len(moves)-1]
+	w.suppose(moves[:len(moves)-1], func() { cost = w.energy - before + w.freeCosts(last.Variable)[last.Level] })
+	return cost
 }

@@ -20,6 +20,7 @@ func New() plugin.Solver { return &solver{maxPoints: defaultMaxPoints} }
 func (*solver) Describe() plugin.Description {
 	return plugin.Description{
 		Name:    "exact",
+		Version: "1.0.0",
 		Summary: "Tries every point of a small model, and so finds its true minimum.",
 		Options: []plugin.Option{{
 			Name: "max_points", Type: plugin.Int, Default: int64(defaultMaxPoints), Min: new(1.0),

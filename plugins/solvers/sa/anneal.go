@@ -9,7 +9,7 @@ import (
 
 // The temperature falls from a share of the model's typical cost to a share of its small cost. In a spin glass,
 // order sets in at about a third of the typical cost. Reads differ in their first share, since no one suits all models.
-var hotShares = [...]float64{0.25, 0.125, 0.5}
+var hotShares = [...]float64{0.25, 0.5, 0.125, 2}
 
 const coldShare = 0.08
 
@@ -40,6 +40,10 @@ func annealFactored(walker *search.Walker, read *search.Read) {
 				walker.Set(j, noise.heatBath(costs, temperature, at))
 			} else if costs[1-level] < temperature*noise.exponential[at%noiseSize] {
 				walker.Set(j, 1-level)
+			}
+			moves := walker.Compound(j, read.Rand)
+			if moves != nil && walker.Cost(moves) < temperature*read.Rand.ExpFloat64() {
+				walker.Apply(moves)
 			}
 		}
 	}
