@@ -11,6 +11,7 @@ import (
 
 	sqlite3 "modernc.org/sqlite/lib"
 
+	"github.com/kernel-qa/kqa/framework/annealer"
 	"github.com/kernel-qa/kqa/framework/trial"
 )
 
@@ -85,6 +86,11 @@ func (s *Snapshot) readTables(ctx context.Context, tx *sql.Tx) error {
 	if err != nil {
 		return err
 	}
+	calls, err := readCalls(ctx, tx)
+	if err != nil {
+		return err
+	}
+	s.Usage = annealer.Summarize(calls)
 	s.Trials, err = collect(ctx, tx, scanTrial, `SELECT number, `+trialColumns+` FROM trials ORDER BY number`)
 	return err
 }

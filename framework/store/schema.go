@@ -20,7 +20,7 @@ const (
 	formatVersion = 1
 )
 
-// Times are nanoseconds since 1970, and 0 if unknown. Variables, results and studies are JSON.
+// Times are nanoseconds since 1970, and 0 if unknown. Variables, results, studies and calls are JSON.
 const schema = `
 CREATE TABLE identity (id TEXT NOT NULL, recommended INTEGER NOT NULL DEFAULT 0);
 CREATE TABLE studies (id INTEGER PRIMARY KEY, study TEXT NOT NULL);
@@ -34,6 +34,7 @@ CREATE TABLE trials (
 	failure TEXT NOT NULL, transient INTEGER NOT NULL, output TEXT NOT NULL,
 	proposing INTEGER NOT NULL, started INTEGER NOT NULL, finished INTEGER NOT NULL
 );
+CREATE TABLE solver_calls (id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, call TEXT NOT NULL);
 CREATE TABLE superseded AS SELECT * FROM trials;
 CREATE TRIGGER keep_superseded BEFORE UPDATE ON trials WHEN old.state != 'pending' OR old.variables != new.variables
 BEGIN

@@ -1,8 +1,13 @@
 package store
 
 import (
+	"math"
+	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/kernel-qa/kqa/framework/annealer"
 	"github.com/kernel-qa/kqa/framework/trial"
 )
 
@@ -17,7 +22,7 @@ type Snapshot struct {
 	Trials []trial.Trial
 	Runs   []Run
 	// Usage has one entry for each QUBO solver that the study has called.
-	Usage []Usage
+	Usage []annealer.Usage
 	// Recommended is the number of the trial that the model of a noisy study holds best, or 0.
 	Recommended int
 	// Running is whether a run is going on.
@@ -36,16 +41,6 @@ type Run struct {
 	Study Study
 }
 
-// Usage is what a study has asked of one QUBO solver.
-type Usage struct {
-	Solver  string  `json:"solver"`
-	Calls   int     `json:"calls"`
-	Seconds float64 `json:"seconds"`
-	// Samples counts what the solver returned, and Repaired those that broke an encoding or a constraint.
-	Samples  int `json:"samples"`
-	Repaired int `json:"repaired"`
-}
-
 // Best returns the best feasible trial, or nil. In a noisy study that is the model's choice.
 func (s *Snapshot) Best() *trial.Trial {
 	if s.Study.Settings.Noisy && s.Recommended > 0 && s.Recommended <= len(s.Trials) {
@@ -56,16 +51,73 @@ func (s *Snapshot) Best() *trial.Trial {
 	return s.Goals.Best(s.Trials)
 }
 
+// Front returns the feasible trials that no other one beats in every objective, whatever their weights.
+func (s *Snapshot) Front() []trial.Trial {
+	unweighted := s.Goals
+	unweighted.Objectives = slices.Clone(s.Goals.Objectives)
+	for i := range unweighted.Objectives {
+		unweighted.Objectives[i].Weight = 0
+	}
+	return unweighted.Front(s.Trials)
+}
+
+// Killed is the stop reason of a run that recorded none.
+const Killed = "killed"
+
 // StopReason is why the latest run ended. It is empty before the first run, and while one is going on.
 func (s *Snapshot) StopReason() string {
 	switch {
 	case len(s.Runs) == 0 || s.Running:
 		return ""
 	case s.Runs[len(s.Runs)-1].StopReason == "":
-		return "killed"
+		return Killed
 	default:
 		return s.Runs[len(s.Runs)-1].StopReason
 	}
+}
+
+// Counts sorts a study's trials by what they have cost.
+type Counts struct {
+	// Evaluations counts finished trials, the Failed ones among them. Imported trials are in neither.
+	Evaluations, Failed int
+	Pending, Imported   int
+}
+
+// Spent is how much of the budget is used.
+func (c Counts) Spent() int { return c.Evaluations + c.Pending }
+
+// Counts counts the trials.
+func (s *Snapshot) Counts() (counts Counts) {
+	for i := range s.Trials {
+		switch t := &s.Trials[i]; {
+		case t.Origin == trial.Imported:
+			counts.Imported++
+		case t.State == trial.Pending:
+			counts.Pending++
+		case t.State == trial.Failed:
+			counts.Evaluations++
+			counts.Failed++
+		default:
+			counts.Evaluations++
+		}
+	}
+	return counts
+}
+
+// Correlation is Pearson's, between the surrogate's predictions of an objective, each made before its evaluation,
+// and the results. It is NaN with fewer than three such trials, or if either side is constant.
+func (s *Snapshot) Correlation(objective string) (correlation float64, trials int) {
+	var predictions, results []float64
+	for i := range s.Trials {
+		prediction, predicted := s.Trials[i].Predicted[objective]
+		if result, found := s.Trials[i].Results[objective]; predicted && found {
+			predictions, results = append(predictions, prediction), append(results, result)
+		}
+	}
+	if len(results) < 3 || slices.Min(results) == slices.Max(results) || slices.Min(predictions) == slices.Max(predictions) {
+		return math.NaN(), len(results)
+	}
+	return stat.Correlation(predictions, results, nil), len(results)
 }
 
 // Seconds is where a study's time went.

@@ -1,0 +1,40 @@
+package runner
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/kernel-qa/kqa/framework/engine"
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// Ask proposes up to count trials for a person to evaluate, and stores them as pending.
+func Ask(ctx context.Context, config Config, count int) (trials []trial.Trial, err error) {
+	err = withSession(ctx, config, func(s *session) error {
+		if err := s.startEngine(ctx); err != nil {
+			return err
+		}
+		if err := s.adopt(ctx, s.resolved()); err != nil {
+			return err
+		}
+		budget, counts := s.Study.Settings.Budget, s.history.Counts()
+		left := budget - counts.Spent()
+		if left <= 0 {
+			return fmt.Errorf("the budget of %d is spent, with %d trials pending: raise it in the study file or with --budget", budget, counts.Pending)
+		}
+		trials, err = s.propose(ctx, min(count, left), trial.Person)
+		switch {
+		case errors.Is(err, engine.ErrExhausted):
+			return errors.New("the space is exhausted: every feasible point is evaluated or pending")
+		case err != nil:
+			return err
+		case len(trials) < min(count, left):
+			s.Notify(fmt.Sprintf("The space has only %d feasible points left.", len(trials)))
+		case left < count:
+			s.Notify(fmt.Sprintf("The budget of %d leaves room for only %d more.", budget, left))
+		}
+		return nil
+	})
+	return trials, err
+}

@@ -1,0 +1,130 @@
+package runner
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/kernel-qa/kqa/framework/plugin"
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+const (
+	// The wait before a retry doubles from firstRetryDelay up to longestRetryDelay.
+	firstRetryDelay   = 250 * time.Millisecond
+	longestRetryDelay = 32 * time.Second
+	// maxOutput bounds what is stored of an evaluator's output, in bytes.
+	maxOutput = 64 << 10
+)
+
+// evaluator turns whatever an evaluator plugin does into a complete or a failed trial.
+type evaluator struct {
+	plugin   plugin.Evaluator
+	study    string
+	required []string
+	timeout  time.Duration
+	retries  int
+}
+
+// evaluator starts the study's evaluator. The caller names the study.
+func (p *plugins) evaluator(ctx context.Context) (*evaluator, error) {
+	block := p.Study.Evaluator
+	if block == nil {
+		return nil, ErrNoEvaluator
+	}
+	started, err := startAs[plugin.Evaluator](ctx, p, block)
+	return &evaluator{plugin: started, required: p.Study.Goals.Required(), timeout: block.Timeout, retries: block.Retries}, err
+}
+
+// ErrNoEvaluator means that the study file has no evaluator block.
+var ErrNoEvaluator = errors.New(`the study has no evaluator: add a block such as evaluator "command" { command = ["./simulate"] }, ` +
+	"or evaluate points yourself with kqa ask and kqa tell")
+
+// evaluate finishes a pending trial. It calls retrying before each new attempt, with the failure of the last.
+// With an error the trial is still pending.
+func (e *evaluator) evaluate(ctx context.Context, t trial.Trial, retrying func(next trial.Trial, failure string) error) (trial.Trial, error) {
+	t.Started = time.Now()
+	for delay := firstRetryDelay; ; delay = min(2*delay, longestRetryDelay) {
+		outcome, err := e.attempt(ctx, t)
+		if err != nil || !outcome.Transient || t.Attempt > e.retries {
+			return outcome, err
+		}
+		t.Attempt++
+		if err := retrying(t, outcome.Failure); err != nil {
+			return t, err
+		}
+		select {
+		case <-ctx.Done():
+			return t, ctx.Err()
+		case <-time.After(delay):
+		}
+	}
+}
+
+func (e *evaluator) attempt(ctx context.Context, t trial.Trial) (trial.Trial, error) {
+	limited := ctx
+	if e.timeout > 0 {
+		var cancel context.CancelFunc
+		limited, cancel = context.WithTimeout(ctx, e.timeout)
+		defer cancel()
+	}
+	evaluation, err := e.plugin.Evaluate(limited, plugin.Trial{Study: e.study, Number: t.Number, Attempt: t.Attempt, Variables: t.Variables})
+	if err != nil && ctx.Err() != nil {
+		return t, ctx.Err()
+	}
+	t.Finished, t.Output = time.Now(), evaluation.Output
+	if err == nil {
+		t.Results, err = e.usable(evaluation.Results)
+	}
+	t.State = trial.Complete
+	if err != nil {
+		t.State, t.Failure = trial.Failed, err.Error()
+		if failure, described := errors.AsType[*plugin.Failure](err); described {
+			t.Transient, t.Output = failure.Transient, failure.Output
+		}
+		if limited.Err() != nil {
+			t.Transient, t.Failure = false, fmt.Sprintf("timed out after %v", e.timeout)
+		}
+	}
+	t.Output = strings.ToValidUTF8(t.Output[max(0, len(t.Output)-maxOutput):], "\uFFFD")
+	return t, nil
+}
+
+// usable checks the results that the study needs. Of the others it drops any that is not finite.
+func (e *evaluator) usable(results plugin.Results) (map[string]float64, error) {
+	for _, name := range e.required {
+		result, found := results[name]
+		if !found {
+			return nil, fmt.Errorf("result %q is missing: the study needs %q, and the evaluator gave %q", name, e.required, slices.Sorted(maps.Keys(results)))
+		}
+		if !finite(result) {
+			return nil, fmt.Errorf("result %q is %v, not a finite number", name, result)
+		}
+	}
+	kept := maps.Clone(results)
+	maps.DeleteFunc(kept, func(_ string, result float64) bool { return !finite(result) })
+	return kept, nil
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+
+// explainFailure shows a failed trial with all that helps to mend its evaluator.
+func (p *plugins) explainFailure(t *trial.Trial) string {
+	described := p.described[p.Study.Evaluator]
+	lines := []string{fmt.Sprintf("trial %d failed: %s", t.Number, t.Failure), "  evaluator: " + described.Name}
+	if command := described.Options["command"]; command != "" {
+		lines = append(lines, "  command: "+command)
+	}
+	lines = append(lines, "  results needed: "+strings.Join(p.Study.Goals.Required(), ", "))
+	if output := strings.TrimSpace(t.Output); output != "" {
+		const shown = 20
+		tail := strings.Split(output, "\n")
+		lines = append(lines, "  last output:\n    "+strings.Join(tail[max(0, len(tail)-shown):], "\n    "))
+	}
+	return strings.Join(lines, "\n")
+}

@@ -1,0 +1,58 @@
+package runner
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/kernel-qa/kqa/framework/annealer"
+	"github.com/kernel-qa/kqa/framework/store"
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// Problem is the model of the whole space for one trial, as a QUBO.
+type Problem struct {
+	annealer.Expansion
+	// Levels has the value of each level of each dimension, and Words its codeword.
+	Levels [][]any
+	Words  [][][]bool
+}
+
+// ProblemOf fits the surrogate to what was known when a trial was proposed. The trial may be the next one.
+// It calls no solver, and leaves the store alone.
+func ProblemOf(ctx context.Context, config Config, history *store.Snapshot, number int) (*Problem, error) {
+	if number < 1 || number > len(history.Trials)+1 {
+		return nil, fmt.Errorf("there is no trial %d: the next trial is %d", number, len(history.Trials)+1)
+	}
+	proposer, encoders, err := newPlugins(config).engine(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	variables := config.Study.Goals.Space
+	for _, t := range history.Trials[:number-1] {
+		if number <= len(history.Trials) && t.Finished.After(history.Trials[number-1].Started) {
+			t.State, t.Results = trial.Pending, nil
+		}
+		// As in a run, a trial that an edit has left without a point is not used.
+		t.Point, _ = variables.Point(t.Variables)
+		proposer.Tell(t)
+	}
+	job, grids, err := proposer.Problem(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("trial %d: %w", number, err)
+	}
+	problem := &Problem{Levels: make([][]any, len(grids))}
+	if problem.Expansion, err = annealer.Expand(ctx, encoders, job.Problems[0], job.Encoders[0]); err != nil {
+		return nil, err
+	}
+	for j, grid := range grids {
+		codebook, err := encoders.Codebook(ctx, job.Encoders[0][j], len(grid))
+		if err != nil {
+			return nil, err
+		}
+		problem.Words = append(problem.Words, codebook.Words)
+		for _, coordinate := range grid {
+			problem.Levels[j] = append(problem.Levels[j], variables.Dimensions[j].Value(coordinate))
+		}
+	}
+	return problem, nil
+}

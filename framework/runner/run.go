@@ -1,0 +1,156 @@
+package runner
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/kernel-qa/kqa/framework/annealer"
+	"github.com/kernel-qa/kqa/framework/store"
+	"github.com/kernel-qa/kqa/framework/study"
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// Progress is the state of a run as it begins, and after each trial.
+type Progress struct {
+	// Trial has just finished. It is nil as the run begins.
+	Trial *trial.Trial
+	// Best is the best feasible trial so far, or nil.
+	Best *trial.Trial
+	// Evaluations counts the finished trials of all runs, the Failed ones among them.
+	Evaluations, Failed int
+}
+
+// run is the state of the loop. Only its goroutine touches it, but for the store and the channel.
+type run struct {
+	*session
+	settings  study.Settings
+	evaluator *evaluator
+	progress  func(Progress)
+	started   time.Time
+
+	// waiting trials are stored as pending, and have no worker yet.
+	waiting  []trial.Trial
+	inFlight int
+	outcomes chan outcome
+
+	// spent counts the trials that the budget pays for, pending ones included.
+	spent          int
+	standing       standing
+	failuresInARow int
+	lastFailed     *trial.Trial
+	recommendAt    time.Time
+}
+
+// Run evaluates trials until a stop rule holds, beginning with those that an earlier run left pending.
+// Once the run has begun, it returns the state of the study even with an error. If ctx ends, trials in flight stay pending.
+func Run(ctx context.Context, config Config, progress func(Progress)) (ended *store.Snapshot, err error) {
+	settings := config.Study.Settings
+	r := &run{settings: settings, progress: progress, started: time.Now(), outcomes: make(chan outcome, settings.Parallel)}
+	if config.Study.Evaluator == nil {
+		return nil, ErrNoEvaluator
+	}
+	err = withSession(ctx, config, func(s *session) error {
+		r.session = s
+		if err := r.begin(ctx); err != nil {
+			return err
+		}
+		reason, err := r.loop(ctx)
+		ended = s.history
+		return r.end(ctx, reason, err)
+	})
+	return ended, err
+}
+
+func (r *run) begin(ctx context.Context) (err error) {
+	if err := r.startEngine(ctx); err != nil {
+		return err
+	}
+	if r.evaluator, err = r.plugins.evaluator(ctx); err != nil {
+		return err
+	}
+	if err := r.adopt(ctx, r.resolved()); err != nil {
+		return err
+	}
+	r.evaluator.study = r.history.ID
+	if err := r.store.BeginRun(ctx, r.started); err != nil {
+		return err
+	}
+	if err := r.reclaim(ctx); err != nil {
+		return err
+	}
+	goals := r.history.Goals
+	r.standing = standing{goals: goals, keepsFront: goals.HasFront() && r.settings.Patience > 0}
+	for i := range r.history.Trials {
+		r.standing.add(&r.history.Trials[i])
+	}
+	r.spent = r.history.Counts().Spent()
+	r.progress(r.report(nil))
+	return nil
+}
+
+// reclaim takes up the trials that an earlier run left pending. A person's stay theirs.
+func (r *run) reclaim(ctx context.Context) error {
+	for _, t := range r.history.Trials {
+		if t.State != trial.Pending || t.Owner != trial.Run {
+			continue
+		}
+		if r.history.Goals.Space.Allows(t.Point) {
+			r.waiting = append(r.waiting, t)
+			continue
+		}
+		t.State, t.Transient, t.Finished = trial.Failed, true, t.Started
+		t.Failure = "not evaluated: the edited study no longer allows this point"
+		if err := r.store.Save(ctx, t); err != nil {
+			return err
+		}
+		r.remember(t)
+		r.Notify(fmt.Sprintf("Trial %d is %s.", t.Number, t.Failure))
+	}
+	return nil
+}
+
+// end records why the loop stopped, and returns the run's error.
+func (r *run) end(ctx context.Context, reason string, err error) error {
+	if reached, capped := errors.AsType[*annealer.CapError](err); capped {
+		r.Notify(err.Error())
+		reason, err = reached.Attribute, nil
+	}
+	if err == nil {
+		err = r.recommend(ctx)
+	}
+	switch {
+	case err == nil:
+		reason, err = r.failure(reason)
+	case ctx.Err() != nil:
+		reason, err = StopInterrupted, ctx.Err()
+	default:
+		reason = StopError
+	}
+	finished := time.Now()
+	r.history.Runs = append(r.history.Runs, store.Run{Started: r.started, Finished: finished, StopReason: reason, Study: r.history.Study})
+	calls, ledgerErr := r.store.Calls(ctx)
+	r.history.Usage = annealer.Summarize(calls)
+	return errors.Join(err, ledgerErr, r.store.EndRun(ctx, finished, reason))
+}
+
+func (r *run) report(t *trial.Trial) Progress {
+	best := r.standing.best
+	if r.settings.Noisy && r.history.Recommended > 0 {
+		best = r.history.Best()
+	}
+	return Progress{Trial: t, Best: best, Evaluations: r.standing.complete + r.standing.failed, Failed: r.standing.failed}
+}
+
+// recommendNowAndThen keeps a noisy study's best trial fresh for readers, in at most a tenth of the run's time.
+// It waits for the end of a batch, whose order of arrival must not reach the engine.
+func (r *run) recommendNowAndThen(ctx context.Context) error {
+	started := time.Now()
+	if started.Before(r.recommendAt) || r.room() <= 0 {
+		return nil
+	}
+	err := r.recommend(ctx)
+	r.recommendAt = started.Add(10 * time.Since(started))
+	return err
+}

@@ -1,0 +1,163 @@
+package runner
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/kernel-qa/kqa/framework/sheet"
+	"github.com/kernel-qa/kqa/framework/space"
+	"github.com/kernel-qa/kqa/framework/store"
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// Receipt counts what became of the rows given to [Tell] or [Import].
+type Receipt struct {
+	Recorded, Corrected int
+	// Known rows say what the store already holds, and Blank ones have no result yet. Both change nothing.
+	Known, Blank int
+	// Outside counts the recorded rows beyond the bounds or known constraints, which teach the model but are never the best.
+	Outside int
+	// Study is the state of the study afterwards.
+	Study *store.Snapshot
+}
+
+// Tell records the results of asked trials, all or none. Read gets the points that were asked for, and returns the rows.
+// A row that contradicts a complete trial is refused unless correct is set.
+func Tell(ctx context.Context, config Config, correct bool, read func(asked func(number int) space.Point) ([]sheet.Row, error)) (Receipt, error) {
+	var receipt Receipt
+	err := withSession(ctx, config, func(s *session) error {
+		if s.history == nil {
+			return fmt.Errorf("%s has no trials yet: get points with kqa ask, or add earlier results with kqa import", config.Store)
+		}
+		if err := s.adoptGoals(ctx); err != nil {
+			return err
+		}
+		trials := s.history.Trials
+		rows, err := read(func(number int) space.Point {
+			if number < 1 || number > len(trials) {
+				return nil
+			}
+			return trials[number-1].Point
+		})
+		if err != nil {
+			return err
+		}
+		told, err := receipt.settle(trials, rows, correct)
+		if err != nil {
+			return err
+		}
+		return s.enter(ctx, told, &receipt)
+	})
+	return receipt, err
+}
+
+// settle returns the trials that the rows change.
+func (r *Receipt) settle(trials []trial.Trial, rows []sheet.Row, correct bool) (told []trial.Trial, err error) {
+	var conflicts []error
+	seen := map[int]*sheet.Row{}
+	for i := range rows {
+		row := &rows[i]
+		stored, earlier := &trials[row.Trial.Number-1], seen[row.Trial.Number]
+		if row.Trial.State == trial.Pending {
+			r.Blank++
+			continue
+		}
+		seen[stored.Number] = row
+		switch {
+		case earlier != nil && !agrees(&row.Trial, &earlier.Trial):
+			conflicts = append(conflicts, fmt.Errorf("%s: trial %d has another outcome in %s: keep one", row.Place, stored.Number, earlier.Place))
+		case earlier != nil || agrees(&row.Trial, stored):
+			r.Known++
+		// A result that arrives after its trial was given up is late, and contradicts no number.
+		case stored.State == trial.Pending || (stored.State == trial.Failed && row.Trial.State == trial.Complete):
+			r.Recorded++
+			told = append(told, withOutcome(*stored, &row.Trial))
+		case correct:
+			r.Corrected++
+			told = append(told, withOutcome(*stored, &row.Trial))
+		default:
+			conflicts = append(conflicts, fmt.Errorf("%s: trial %d is already %s: add --correct to replace that",
+				row.Place, stored.Number, contradiction(&row.Trial, stored)))
+		}
+	}
+	if len(conflicts) > 0 {
+		return nil, errors.Join(append(conflicts, errors.New("nothing was recorded"))...)
+	}
+	return told, nil
+}
+
+// agrees reports whether a told trial says nothing that a stored one does not.
+func agrees(told, stored *trial.Trial) bool {
+	return told.State == stored.State && slices.Equal(told.Point, stored.Point) && len(differingResults(told, stored)) == 0
+}
+
+func differingResults(told, stored *trial.Trial) (differences []string) {
+	for _, name := range slices.Sorted(maps.Keys(told.Results)) {
+		if result, found := stored.Results[name]; !found {
+			differences = append(differences, "no "+name)
+		} else if result != told.Results[name] {
+			differences = append(differences, fmt.Sprintf("%s = %v, not %v", name, result, told.Results[name]))
+		}
+	}
+	return differences
+}
+
+func contradiction(told, stored *trial.Trial) string {
+	differences := differingResults(told, stored)
+	if !slices.Equal(told.Point, stored.Point) {
+		differences = append(differences, "other values of the variables")
+	}
+	if len(differences) == 0 {
+		return string(stored.State)
+	}
+	return string(stored.State) + " with " + strings.Join(differences, "; ")
+}
+
+// withOutcome gives a stored trial the outcome that a person reports.
+func withOutcome(t trial.Trial, told *trial.Trial) trial.Trial {
+	if !slices.Equal(t.Point, told.Point) {
+		t.Predicted = nil
+	}
+	if t.State != trial.Complete {
+		t.Owner, t.Finished = trial.Person, time.Now()
+	}
+	t.State, t.Variables, t.Point = told.State, told.Variables, told.Point
+	t.Results, t.Failure, t.Transient = told.Results, told.Failure, told.Transient
+	return t
+}
+
+// adoptGoals takes up edits to the variables and goals. The rest stays as the last run or ask left it,
+// since their flags are not repeated here. Only a noisy study needs its plugins, to choose the best trial.
+func (s *session) adoptGoals(ctx context.Context) error {
+	resolved := s.resolved()
+	if s.history != nil {
+		resolved.Settings, resolved.Transform = s.history.Study.Settings, s.history.Study.Transform
+		resolved.Settings.Noisy = s.Study.Settings.Noisy
+	}
+	if resolved.Settings.Noisy {
+		if err := s.startEngine(ctx); err != nil {
+			return err
+		}
+	}
+	return s.adopt(ctx, resolved)
+}
+
+// enter stores the trials that a person has given, and completes the receipt.
+func (s *session) enter(ctx context.Context, trials []trial.Trial, receipt *Receipt) error {
+	if err := s.store.Save(ctx, trials...); err != nil {
+		return err
+	}
+	s.remember(trials...)
+	for i := range trials {
+		if !s.history.Goals.Space.Allows(trials[i].Point) {
+			receipt.Outside++
+		}
+	}
+	receipt.Study = s.history
+	return s.recommend(ctx)
+}
