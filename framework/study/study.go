@@ -65,4 +65,6 @@ type Block struct {
 	MaxSolverTime time.Duration
 	// Fallback takes over when the solver fails or reaches a cap.
 	Fallback *Block
+
+	written attributes
 }

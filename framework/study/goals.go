@@ -1,0 +1,75 @@
+package study
+
+import (
+	"slices"
+
+	"github.com/kernel-qa/kqa/framework/space"
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+const maxObjectives = 100
+
+func (l *loader) readObjectives() {
+	goals := &l.study.Goals
+	for i, block := range l.blocks["objective"] {
+		if i == maxObjectives {
+			l.addf(block.DefRange(), "An evaluator may return further results without an objective block for each.",
+				"there are more than %d objectives, the limit on objectives", maxObjectives)
+			return
+		}
+		objective := trial.Objective{Name: block.Labels[0]}
+		a, _ := l.evaluate(block)
+		a.allow("attribute", "direction", "weight")
+		var direction string
+		read(a, "direction", oneOf("minimize", "maximize"), &direction)
+		objective.Maximize = direction == "maximize"
+		read(a, "weight", positive, &objective.Weight)
+		goals.Objectives = append(goals.Objectives, objective)
+	}
+	if len(goals.Objectives) == 0 {
+		goals.Objectives = []trial.Objective{{Name: "value"}}
+	}
+}
+
+// checkGoals finds the mistakes that lie between blocks.
+func (l *loader) checkGoals() {
+	goals := l.study.Goals
+	weighted := slices.ContainsFunc(goals.Objectives, func(o trial.Objective) bool { return o.Weight > 0 })
+	for i, objective := range goals.Objectives {
+		if weighted && objective.Weight == 0 {
+			l.addf(l.blocks["objective"][i].DefRange(), "Give every objective a weight for one weighted sum, or none for a Pareto front.",
+				"objective %q has no weight, but another has", objective.Name)
+		}
+	}
+	if l.study.Settings.Target != nil && goals.HasFront() && !weighted {
+		l.addf(l.blocks["study"][0].Body.Attributes["target"].SrcRange, "Remove it, or give the objectives weights.",
+			"target needs one best value, but several objectives give a Pareto front")
+	}
+}
+
+func (l *loader) readConstraints() {
+	goals := &l.study.Goals
+	for _, block := range l.blocks["constraint"] {
+		a, ok := l.evaluate(block, "condition")
+		if !ok || !a.allow("attribute", "condition") || !a.need("condition", "var.a + var.b <= 7") {
+			continue
+		}
+		constraints, err := l.evaluator.Constraints(block.Labels[0], block.Body.Attributes["condition"].Expr, goals.Space)
+		if err != nil {
+			l.add(a.place("condition"), a.title+": ", err)
+		}
+		for _, constraint := range constraints {
+			if usesResults(constraint) {
+				goals.Measured = append(goals.Measured, constraint)
+			} else {
+				goals.Space.Constraints = append(goals.Space.Constraints, constraint)
+			}
+		}
+	}
+}
+
+func usesResults(constraint space.Constraint) bool {
+	return slices.ContainsFunc(constraint.Terms, func(term space.Term) bool {
+		return slices.ContainsFunc(term.Factors, func(factor space.Factor) bool { return factor.Result != "" })
+	})
+}
