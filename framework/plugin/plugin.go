@@ -16,6 +16,9 @@ const (
 	KindEvaluator Kind = "evaluator"
 )
 
+// Kinds lists the kinds in the order of a trial.
+func Kinds() []Kind { return []Kind{KindEncoder, KindSurrogate, KindSolver, KindEvaluator} }
+
 // Plugin is what all four kinds have in common. A plugin that also is an [io.Closer] is closed when the host is done.
 type Plugin interface {
 	// Describe is answered before Configure and always gives the same answer.

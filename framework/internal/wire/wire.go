@@ -4,6 +4,7 @@ package wire
 
 import (
 	"context"
+	"errors"
 	"math"
 	"strings"
 
@@ -85,4 +86,18 @@ func TryMap[From, To any](list []From, convert func(From) (To, error)) ([]To, er
 		}
 	}
 	return converted, nil
+}
+
+// WithoutDeadline returns a context that ends when ctx is cancelled, but not when it expires.
+func WithoutDeadline(ctx context.Context) (context.Context, context.CancelFunc) {
+	unlimited, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() {
+		if errors.Is(ctx.Err(), context.Canceled) {
+			cancel()
+		}
+	})
+	return unlimited, func() {
+		stop()
+		cancel()
+	}
 }

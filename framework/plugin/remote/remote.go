@@ -4,7 +4,6 @@ package remote
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"time"
@@ -30,19 +29,15 @@ func Evaluate(ctx context.Context, conn grpc.ClientConnInterface, trial plugin.T
 			return plugin.Evaluation{}, fmt.Errorf("variable %s: %w", name, err)
 		}
 	}
-	callCtx := ctx
 	if deadline, limited := ctx.Deadline(); limited {
 		request.TimeoutSeconds = max(time.Until(deadline), time.Nanosecond).Seconds()
+		unlimited, release := wire.WithoutDeadline(ctx)
+		defer release()
 		var cancel context.CancelFunc
-		callCtx, cancel = context.WithDeadline(context.WithoutCancel(ctx), deadline.Add(grace))
+		ctx, cancel = context.WithDeadline(unlimited, deadline.Add(grace))
 		defer cancel()
-		defer context.AfterFunc(ctx, func() {
-			if errors.Is(ctx.Err(), context.Canceled) {
-				cancel()
-			}
-		})()
 	}
-	response, err := kqav1.NewEvaluatorServiceClient(conn).Evaluate(callCtx, request, options...)
+	response, err := kqav1.NewEvaluatorServiceClient(conn).Evaluate(ctx, request, options...)
 	if err != nil {
 		return plugin.Evaluation{}, wire.Plain(err)
 	}
