@@ -10,6 +10,11 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/kernel-qa/kqa/framework/runner"
+	"github.com/kernel-qa/kqa/framework/space"
+	"github.com/kernel-qa/kqa/framework/store"
+	"github.com/kernel-qa/kqa/framework/study"
 )
 
 // The exit statuses besides 0.
@@ -65,11 +70,16 @@ func execute(ctx context.Context) int {
 		return exitUsage
 	case ctx.Err() != nil:
 		return exitInterrupted
-	case errors.As(err, new(usageError)):
+	case isUsage(err):
 		return exitUsage
 	default:
 		return exitFailed
 	}
+}
+
+func isUsage(err error) bool {
+	return errors.As(err, new(usageError)) || errors.As(err, new(*study.Error)) || errors.As(err, new(*space.InfeasibleError)) ||
+		errors.As(err, new(*store.EditError)) || errors.Is(err, runner.ErrNoEvaluator)
 }
 
 func newRoot() *cobra.Command {

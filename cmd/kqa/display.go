@@ -1,0 +1,134 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
+	"golang.org/x/term"
+
+	"github.com/kernel-qa/kqa/framework/runner"
+	"github.com/kernel-qa/kqa/framework/study"
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// display shows a run's progress on standard error: a bar on a terminal, plain lines elsewhere.
+type display struct {
+	terminal bool
+	started  time.Time
+	// before counts the evaluations of earlier runs.
+	before int
+	// lastLine is when a trial last got a line.
+	lastLine time.Time
+
+	// mutex guards the bar, since remarks come from any goroutine.
+	mutex     sync.Mutex
+	container *mpb.Progress
+	bar       *mpb.Bar
+	// caption is read by the bar's own goroutine.
+	caption atomic.Value
+}
+
+func newDisplay() *display {
+	return &display{terminal: term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb"}
+}
+
+func (d *display) notify(message string) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	if d.container != nil {
+		if _, err := fmt.Fprintln(d.container, message); err == nil {
+			return
+		}
+	}
+	remark(message)
+}
+
+func (d *display) show(of *study.Study, progress runner.Progress) {
+	t, budget := progress.Trial, of.Settings.Budget
+	if t == nil {
+		d.begin(of, progress)
+	} else if t.State == trial.Failed {
+		d.notify(fmt.Sprintf("[%d/%d] trial %d failed: %s", progress.Evaluations, budget, t.Number, firstLine(t.Failure)))
+	}
+	best := "none yet"
+	if progress.Best != nil {
+		best = objectivesOf(of.Goals, progress.Best)
+	}
+	switch {
+	case d.bar != nil:
+		d.caption.Store(fmt.Sprintf(" best %s%s", best, d.outlook(of, progress)))
+		d.bar.SetCurrent(int64(progress.Evaluations))
+	case t == nil || t.State == trial.Failed:
+	case progress.Best != nil && progress.Best.Number == t.Number:
+		d.line("[%d/%d] trial %d: %s, the best so far", progress.Evaluations, budget, t.Number, best)
+	// Slow trials each get a line, and quick ones a line a second.
+	case time.Since(d.lastLine) >= time.Second:
+		d.line("[%d/%d] trial %d: %s; best %s%s", progress.Evaluations, budget, t.Number, objectivesOf(of.Goals, t), best, d.outlook(of, progress))
+	}
+}
+
+func (d *display) line(format string, args ...any) {
+	d.lastLine = time.Now()
+	d.notify(fmt.Sprintf(format, args...))
+}
+
+func (d *display) begin(of *study.Study, progress runner.Progress) {
+	d.started, d.before = time.Now(), progress.Evaluations
+	verb := "Running " + of.Name
+	if d.before > 0 {
+		verb = fmt.Sprintf("Resuming %s after %s", of.Name, counted(d.before, "evaluation"))
+	}
+	d.line("%s: %s, surrogate %s, solver %s, budget %d",
+		verb, counted(len(of.Goals.Space.Dimensions), "variable"), of.Surrogate.Name, of.Solver.Name, of.Settings.Budget)
+	if !d.terminal {
+		return
+	}
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	d.caption.Store("")
+	d.container = mpb.New(mpb.WithOutput(os.Stderr))
+	// A bar that is given its total later never completes by itself, and so outlasts the last remark.
+	d.bar = d.container.New(0, mpb.BarStyle(), mpb.BarWidth(30),
+		mpb.PrependDecorators(decor.CountersNoUnit("%d/%d")),
+		mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return d.caption.Load().(string) })))
+	d.bar.SetTotal(int64(max(of.Settings.Budget, d.before)), false)
+}
+
+// outlook gives the failures, and the time left at this run's pace.
+func (d *display) outlook(of *study.Study, progress runner.Progress) (text string) {
+	if progress.Failed > 0 {
+		text = fmt.Sprintf(", %d failed", progress.Failed)
+	}
+	done, elapsed := progress.Evaluations-d.before, time.Since(d.started)
+	if done == 0 {
+		return text
+	}
+	const longest = 10 * 365 * 24 * time.Hour
+	left := time.Duration(min(float64(longest), float64(elapsed)/float64(done)*float64(of.Settings.Budget-progress.Evaluations)))
+	if of.Settings.MaxTime > 0 {
+		left = min(left, of.Settings.MaxTime-elapsed)
+	}
+	return fmt.Sprintf("%s, %v left", text, max(left, 0).Round(time.Second))
+}
+
+// close takes the bar away.
+func (d *display) close() {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	if d.container != nil {
+		d.bar.Abort(true)
+		d.container.Wait()
+		d.container, d.bar = nil, nil
+	}
+}
+
+func firstLine(text string) string {
+	line, _, _ := strings.Cut(strings.TrimSpace(text), "\n")
+	return line
+}

@@ -1,0 +1,89 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// page is text in two columns: headings, and what they say.
+type page struct{ strings.Builder }
+
+// add writes a heading and its first line, and any further lines below that one.
+func (p *page) add(heading string, lines ...string) {
+	for _, line := range lines {
+		fmt.Fprintf(p, "%-12s %s\n", heading, line)
+		heading = ""
+	}
+}
+
+// objectivesOf gives a trial's objectives in short.
+func objectivesOf(goals trial.Goals, t *trial.Trial) string {
+	var parts []string
+	for _, objective := range goals.Objectives {
+		parts = append(parts, fmt.Sprintf("%s = %.6g", objective.Name, t.Results[objective.Name]))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// resultsOf gives all of a trial's results in full, those that the study needs first.
+func resultsOf(goals trial.Goals, t *trial.Trial) string {
+	names := goals.Required()
+	for _, name := range slices.Sorted(maps.Keys(t.Results)) {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	for i, name := range names {
+		names[i] = name + " = " + literal(t.Results[name])
+	}
+	return strings.Join(names, ", ")
+}
+
+func variableLines(goals trial.Goals, t *trial.Trial) (lines []string) {
+	for _, v := range goals.Space.Variables {
+		lines = append(lines, v.Name+" = "+literal(t.Variables[v.Name]))
+	}
+	return lines
+}
+
+// literal writes a value as a study file does.
+func literal(value any) string {
+	if list := reflect.ValueOf(value); list.Kind() == reflect.Slice {
+		elements := make([]string, list.Len())
+		for i := range elements {
+			elements[i] = literal(list.Index(i).Interface())
+		}
+		return "[" + strings.Join(elements, ", ") + "]"
+	}
+	switch value := value.(type) {
+	case string:
+		return strconv.Quote(value)
+	case float64:
+		if math.Abs(value) >= 1 && math.Abs(value) < 1e16 {
+			return strconv.FormatFloat(value, 'f', -1, 64)
+		}
+	}
+	return fmt.Sprint(value)
+}
+
+func counted(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
+}
+
+func duration(seconds float64) string {
+	if seconds < 60 {
+		return fmt.Sprintf("%.2fs", seconds)
+	}
+	return (time.Duration(seconds) * time.Second).String()
+}

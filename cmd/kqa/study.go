@@ -1,0 +1,107 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kernel-qa/kqa/framework/store"
+	"github.com/kernel-qa/kqa/framework/study"
+)
+
+// studyFlags are the flags that the commands on a study share.
+type studyFlags struct {
+	db        string
+	overrides study.Overrides
+}
+
+// newStudyFlags gives a command, whose first argument is a study file, the flag --db.
+func newStudyFlags(command *cobra.Command) *studyFlags {
+	f := &studyFlags{}
+	command.Flags().StringVar(&f.db, "db", "", "the `FILE` that holds the trials (default: the study file's name with .db, beside it)")
+	command.ValidArgsFunction = func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+		if len(args) > 0 {
+			return nil, cobra.ShellCompDirectiveDefault
+		}
+		return []string{"hcl"}, cobra.ShellCompDirectiveFilterFileExt
+	}
+	return f
+}
+
+func (f *studyFlags) addInputs(command *cobra.Command) {
+	command.Flags().StringArrayVar(&f.overrides.Inputs, "input", nil, "set an input of the study file, as `NAME=VALUE` (repeatable)")
+}
+
+// addOverrides adds --input, and the flags that change which points are proposed.
+func (f *studyFlags) addOverrides(command *cobra.Command) {
+	f.addInputs(command)
+	flags := command.Flags()
+	flags.StringVar(&f.overrides.Solver, "solver", "", "use the solver `NAME`")
+	flags.StringVar(&f.overrides.Surrogate, "surrogate", "", "use the surrogate `NAME`")
+	flags.Func("seed", "use the seed `N`", func(text string) error {
+		seed, err := strconv.ParseUint(text, 10, 64)
+		if f.overrides.Seed = &seed; err != nil {
+			return errors.New("it must be a whole number, 0 or more")
+		}
+		return nil
+	})
+	flags.Func("budget", "stop at `N` evaluations in total, over all runs", wholeNumber(&f.overrides.Budget))
+}
+
+// wholeNumber parses a flag in base 10 only, where pflag would read 010 as 8.
+func wholeNumber(into **int) func(string) error {
+	return func(text string) error {
+		number, err := strconv.Atoi(text)
+		if *into = &number; err != nil || number < 1 {
+			return errors.New("it must be a whole number, 1 or more")
+		}
+		return nil
+	}
+}
+
+// studyArgument accepts the study file and nothing else.
+func studyArgument(_ *cobra.Command, args []string) error {
+	if len(args) != 1 {
+		return fmt.Errorf("name one study file, not %d", len(args))
+	}
+	return nil
+}
+
+func (f *studyFlags) storePath(studyPath string) string {
+	if f.db != "" {
+		return f.db
+	}
+	return strings.TrimSuffix(studyPath, filepath.Ext(studyPath)) + ".db"
+}
+
+// read takes a snapshot of a study's store. It does not read the study file.
+func (f *studyFlags) read(command *cobra.Command, studyPath string) (*store.Snapshot, error) {
+	snapshot, err := store.Read(command.Context(), f.storePath(studyPath))
+	if !errors.Is(err, store.ErrEmpty) {
+		return snapshot, err
+	}
+	if _, err := os.Stat(studyPath); errors.Is(err, fs.ErrNotExist) {
+		return nil, usagef("there is no study file %s", studyPath)
+	}
+	return nil, fmt.Errorf("%w: begin with kqa run, kqa ask or kqa import, or name the store with --db", err)
+}
+
+// inheritInputs fills in the inputs that the stored study was resolved with, and that are not given again.
+func (f *studyFlags) inheritInputs(stored *store.Snapshot) {
+	for _, name := range slices.Sorted(maps.Keys(stored.Study.Inputs)) {
+		if !slices.ContainsFunc(f.overrides.Inputs, func(input string) bool { return strings.HasPrefix(input, name+"=") }) {
+			f.overrides.Inputs = append(f.overrides.Inputs, name+"="+stored.Study.Inputs[name])
+		}
+	}
+}
+
+// remark tells the user something on standard error.
+func remark(message string) { fmt.Fprintln(os.Stderr, message) }

@@ -1,0 +1,61 @@
+package main
+
+import (
+	"encoding/json"
+	"io"
+	"math"
+
+	"github.com/kernel-qa/kqa/framework/annealer"
+	"github.com/kernel-qa/kqa/framework/sheet"
+	"github.com/kernel-qa/kqa/framework/store"
+)
+
+// summary is what run and status print with --json.
+type summary struct {
+	Study       string        `json:"study"`
+	Evaluations int           `json:"evaluations"`
+	Failed      int           `json:"failed"`
+	Pending     int           `json:"pending,omitempty"`
+	Imported    int           `json:"imported,omitempty"`
+	Running     bool          `json:"running,omitempty"`
+	StopReason  *string       `json:"stop_reason"`
+	Best        *sheet.Record `json:"best"`
+	// Pareto is nil, and left out, with one objective.
+	Pareto      []sheet.Record     `json:"pareto,omitzero"`
+	Seconds     store.Seconds      `json:"seconds"`
+	Correlation map[string]float64 `json:"correlation,omitempty"`
+	Solvers     []annealer.Usage   `json:"solvers,omitempty"`
+}
+
+func printSummary(w io.Writer, snapshot *store.Snapshot, asJSON bool) error {
+	if !asJSON {
+		_, err := io.WriteString(w, summaryText(snapshot))
+		return err
+	}
+	counts, goals := snapshot.Counts(), snapshot.Goals
+	s := summary{
+		Study: snapshot.Study.Name, Running: snapshot.Running, Seconds: snapshot.Seconds(), Solvers: snapshot.Usage,
+		Evaluations: counts.Evaluations, Failed: counts.Failed, Pending: counts.Pending, Imported: counts.Imported,
+		Correlation: map[string]float64{},
+	}
+	if reason := snapshot.StopReason(); reason != "" {
+		s.StopReason = &reason
+	}
+	if best := snapshot.Best(); best != nil {
+		s.Best = new(sheet.NewRecord(goals, best))
+	}
+	if len(goals.Objectives) > 1 {
+		s.Pareto = []sheet.Record{}
+		for _, member := range snapshot.Front() {
+			s.Pareto = append(s.Pareto, sheet.NewRecord(goals, &member))
+		}
+	}
+	for _, objective := range goals.Objectives {
+		if correlation, _ := snapshot.Correlation(objective.Name); !math.IsNaN(correlation) {
+			s.Correlation[objective.Name] = correlation
+		}
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(s)
+}
