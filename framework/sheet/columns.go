@@ -1,0 +1,107 @@
+package sheet
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// kind is what a column holds. Its text is the prefix that tells columns of one name apart, as in var.state.
+type kind string
+
+const (
+	variableKind kind = "var."
+	resultKind   kind = "result."
+	ownKind      kind = "kqa."
+)
+
+// The columns that kqa adds to those of a study.
+const (
+	trialColumn    = "trial"
+	stateColumn    = "state"
+	feasibleColumn = "feasible"
+	paretoColumn   = "pareto"
+	failureColumn  = "failure"
+)
+
+// role is the meaning of a column. The zero role is that of a column to ignore.
+type role struct {
+	kind kind
+	name string
+	// dimension is set for a variable.
+	dimension int
+}
+
+func own(name string) role { return role{kind: ownKind, name: name} }
+
+// columns relates the headings of a sheet to the roles of one study.
+type columns struct {
+	variables, results []role
+	exact              map[string]role
+	// folded can hold several roles, such as those of the variables t and T.
+	folded map[string][]role
+}
+
+func newColumns(goals trial.Goals) *columns {
+	c := &columns{exact: map[string]role{}, folded: map[string][]role{}}
+	for j, dimension := range goals.Space.Dimensions {
+		c.variables = append(c.variables, role{variableKind, dimension.Label, j})
+	}
+	for _, name := range goals.Required() {
+		c.results = append(c.results, role{kind: resultKind, name: name})
+	}
+	all := slices.Concat(c.variables, c.results, []role{own(trialColumn), own(stateColumn), own(feasibleColumn), own(paretoColumn), own(failureColumn)})
+	for _, r := range all {
+		c.claim(string(r.kind)+r.name, r)
+	}
+	for _, r := range all {
+		c.claim(r.name, r)
+	}
+	return c
+}
+
+func (c *columns) claim(heading string, r role) {
+	if _, taken := c.exact[heading]; !taken {
+		c.exact[heading] = r
+		c.folded[fold(heading)] = append(c.folded[fold(heading)], r)
+	}
+}
+
+// heading is a role's plain name, unless that would be read as another role.
+func (c *columns) heading(r role) string {
+	if c.exact[r.name] == r || len(c.match(r.name)) == 0 && r.name == trim(r.name) && r.name != "" {
+		return r.name
+	}
+	return string(r.kind) + r.name
+}
+
+// match returns the roles that a heading could mean. result.NAME always means that result, required or not.
+func (c *columns) match(heading string) []role {
+	if r, found := c.exact[trim(heading)]; found {
+		return []role{r}
+	}
+	name, isResult := strings.CutPrefix(heading, string(resultKind))
+	if isResult {
+		return []role{{kind: resultKind, name: name}}
+	}
+	return c.folded[fold(heading)]
+}
+
+// trim removes what cannot be seen at the ends of a cell.
+func trim(text string) string {
+	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
+}
+
+// fold makes "Flow Rate", "flow_rate" and "FLOW-RATE " the same.
+func fold(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) || r == '_' || r == '-' {
+			return -1
+		}
+		return unicode.ToLower(unicode.ToUpper(r))
+	}, norm.NFC.String(text))
+}

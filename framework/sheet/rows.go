@@ -1,0 +1,226 @@
+package sheet
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/kernel-qa/kqa/framework/internal/suggest"
+	"github.com/kernel-qa/kqa/framework/space"
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+const maxShownMistakes = 20
+
+// parser turns the cells of one table into trials.
+type parser struct {
+	Reader
+	*table
+	columns *columns
+	// roles is by column, and positions its inverse.
+	roles     []role
+	positions map[role]int
+	notation  notation
+	listings  map[*space.Variable]*listing
+	// told holds the rows with an outcome by trial, for kqa tell.
+	told map[int]Row
+
+	mistakes, notes []string
+}
+
+func (p *parser) failf(format string, args ...any) {
+	if len(p.mistakes) < maxShownMistakes {
+		p.mistakes = append(p.mistakes, fmt.Sprintf(format, args...))
+	} else if len(p.mistakes) == maxShownMistakes {
+		p.mistakes = append(p.mistakes, "There are more mistakes than these.")
+	}
+}
+
+// failCell reports an error that continues a sentence which starts with the cell's text.
+func (p *parser) failCell(r record, c cell, err error) {
+	p.failf("%s, %s: %s %v", p.rowPlace(r.number), p.columnName(c.column), suggest.Quote(trim(c.text)), err)
+}
+
+// failBlank reports a cell that should not be blank.
+func (p *parser) failBlank(r record, wanted role, hint string) {
+	name := suggest.Quote(wanted.name)
+	if column, found := p.positions[wanted]; found {
+		name = p.columnName(column)
+	}
+	p.failf("%s, %s: the value is missing. %s", p.rowPlace(r.number), name, hint)
+}
+
+func (p *parser) rows() []Row {
+	p.survey()
+	var rows []Row
+	var outside []string
+	for _, r := range p.records {
+		if len(p.mistakes) > maxShownMistakes {
+			break
+		}
+		if !slices.ContainsFunc(r.cells, p.counts) {
+			continue
+		}
+		before := len(p.mistakes)
+		row := Row{Place: p.rowPlace(r.number)}
+		cells := p.byRole(r)
+		if p.readPoint(r, cells, &row.Trial) {
+			p.readOutcome(r, cells, &row.Trial)
+		}
+		if len(p.mistakes) > before || p.isRepeat(row) {
+			continue
+		}
+		row.Trial.Variables = p.Goals.Space.Values(row.Trial.Point)
+		rows = append(rows, row)
+		if label := outsideBounds(p.Goals.Space, row.Trial.Point); label != "" {
+			outside = append(outside, fmt.Sprintf("%s (%s)", strings.TrimPrefix(row.Place, p.name+": "), label))
+		}
+	}
+	if len(outside) > 0 {
+		p.notes = append(p.notes, "outside the study's bounds, so never the best trial: "+suggest.List(outside))
+	}
+	return rows
+}
+
+// counts reports whether a cell makes its row a trial. On import, a prepared trial number does not.
+func (p *parser) counts(c cell) bool {
+	r := p.roles[c.column]
+	return r.kind == variableKind || r.kind == resultKind || p.Asked != nil && r.kind == ownKind
+}
+
+func outsideBounds(s *space.Space, point space.Point) (label string) {
+	for j, dimension := range s.Dimensions {
+		if low, high := dimension.Bounds(); point[j] < low || point[j] > high {
+			return dimension.Label
+		}
+	}
+	return ""
+}
+
+// survey gathers how the table writes numbers.
+func (p *parser) survey() {
+	p.notation = notation{declared: p.Decimal, separator: p.separator, columns: make([]evidence, len(p.headings))}
+	for _, r := range p.records {
+		for _, c := range r.cells {
+			if kind := p.roles[c.column].kind; c.literal || kind != variableKind && kind != resultKind || !strings.ContainsAny(c.text, ".,") {
+				continue
+			}
+			if n, err := parseNumber(c.text); err == nil {
+				p.notation.sheet.add(n)
+				p.notation.columns[c.column].add(n)
+			}
+		}
+	}
+}
+
+func (p *parser) byRole(r record) map[role]cell {
+	cells := make(map[role]cell, len(r.cells))
+	for _, c := range r.cells {
+		meaning := p.roles[c.column]
+		if _, twice := cells[meaning]; twice && meaning != (role{}) {
+			p.failf("%s: %s is given twice", p.rowPlace(r.number), meaning.name)
+		}
+		cells[meaning] = c
+	}
+	return cells
+}
+
+// readPoint reads the trial's number and variables, and reports whether the row can be read further.
+func (p *parser) readPoint(r record, cells map[role]cell, t *trial.Trial) bool {
+	numberCell, hasNumber := cells[own(trialColumn)]
+	if n, err := parseNumber(numberCell.text); err == nil && !n.ambiguous && n.value >= 1 && n.value <= math.MaxInt32 && n.value == math.Trunc(n.value) {
+		t.Number = int(n.value)
+	}
+	var asked space.Point
+	if p.Asked != nil {
+		if asked = p.Asked(t.Number); !hasNumber {
+			p.failBlank(r, own(trialColumn), "Use kqa import for points that were not asked for.")
+			return false
+		} else if asked == nil {
+			p.failCell(r, numberCell, errors.New("is not a trial of this study. Use kqa import for points that were not asked for"))
+			return false
+		}
+	}
+	t.Point = make(space.Point, len(p.columns.variables))
+	copy(t.Point, asked)
+	for j, dimension := range p.Goals.Space.Dimensions {
+		c, filled := cells[p.columns.variables[j]]
+		if !filled && asked != nil {
+			continue
+		}
+		coordinate, err := p.coordinate(dimension.Variable, c)
+		switch {
+		case err != nil && !filled: // a category may be the empty string
+			p.failBlank(r, p.columns.variables[j], "Fill it in, or remove the row.")
+		case err != nil:
+			p.failCell(r, c, err)
+		case asked == nil || dimension.Type != space.Real || coordinate == asked[j] || !isRounded(coordinate, asked[j]):
+			t.Point[j] = coordinate
+		}
+	}
+	return true
+}
+
+// notFinite are the words that make a result a failure, as they do for an evaluator.
+var notFinite = []string{"nan", "inf", "infinity", "∞"}
+
+func (p *parser) readOutcome(r record, cells map[role]cell, t *trial.Trial) {
+	var declared trial.State
+	if c, found := cells[own(stateColumn)]; found {
+		if declared = stateOf(c); declared == "" {
+			p.failCell(r, c, errors.New("is not pending, complete or failed"))
+		}
+	}
+	failure := ""
+	results := map[string]float64{}
+	for _, c := range r.cells {
+		result := p.roles[c.column]
+		if result.kind != resultKind || declared == trial.Failed {
+			continue
+		}
+		word := loosen(c.text)
+		if stateWords[word] == trial.Failed || slices.Contains(notFinite, strings.TrimLeft(word, "+-")) {
+			if slices.Contains(p.columns.results, result) {
+				failure = fmt.Sprintf("%s is given as %s", result.name, trim(c.text))
+			}
+			continue
+		}
+		var err error
+		if results[result.name], err = p.number(c); errors.Is(err, errNotNumber) {
+			p.failCell(r, c, fmt.Errorf(`%w. Write the number alone, "failed" if the experiment failed, or nothing if it is still to be done`, err))
+		} else if err != nil {
+			p.failCell(r, c, err)
+		}
+	}
+	switch {
+	case declared == trial.Failed || failure != "":
+		t.State, t.Failure = trial.Failed, cmp.Or(cells[own(failureColumn)].text, failure, "marked as failed")
+	case len(results) == 0 && declared != trial.Complete:
+		t.State = trial.Pending
+	default:
+		t.State, t.Results = trial.Complete, results
+		for _, required := range p.columns.results {
+			if _, found := results[required.name]; !found {
+				p.failBlank(r, required, `A trial needs all of its results. Write "failed" if there will be none.`)
+			}
+		}
+	}
+}
+
+// isRepeat reports whether kqa tell has met the row's trial with an outcome before, which is a mistake unless the two agree.
+func (p *parser) isRepeat(row Row) bool {
+	if p.Asked == nil || row.Trial.State == trial.Pending {
+		return false
+	}
+	first, found := p.told[row.Trial.Number]
+	if !found {
+		p.told[row.Trial.Number] = row
+	} else if !slices.Equal(first.Trial.Point, row.Trial.Point) || !maps.Equal(first.Trial.Results, row.Trial.Results) {
+		p.failf("%s: trial %d is also in %s, with other values. Keep one of them", row.Place, row.Trial.Number, strings.TrimPrefix(first.Place, p.name+": "))
+	}
+	return found
+}

@@ -1,0 +1,205 @@
+package sheet
+
+import (
+	"bufio"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+
+	"github.com/kernel-qa/kqa/framework/space"
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// Record is a trial as JSON shows it.
+type Record struct {
+	Trial     int                `json:"trial"`
+	State     trial.State        `json:"state"`
+	Variables space.Values       `json:"variables"`
+	Results   map[string]float64 `json:"results"`
+	// Feasible is set for a complete trial.
+	Feasible *bool `json:"feasible,omitempty"`
+	// Pareto is set in the export of a study with a front.
+	Pareto  *bool  `json:"pareto,omitempty"`
+	Failure string `json:"failure,omitempty"`
+}
+
+// NewRecord returns the JSON form of a trial.
+func NewRecord(goals trial.Goals, t *trial.Trial) Record {
+	record := Record{Trial: t.Number, State: t.State, Variables: t.Variables, Results: map[string]float64{}}
+	if t.State == trial.Complete {
+		maps.Copy(record.Results, t.Results)
+		record.Feasible = new(goals.Feasible(t))
+	}
+	if t.State == trial.Failed {
+		record.Failure = t.Failure
+	}
+	return record
+}
+
+// Export writes trials with their states and results.
+func Export(w io.Writer, format Format, goals trial.Goals, trials []trial.Trial) error {
+	records := recordsOf(goals, trials)
+	c := newColumns(goals)
+	roles := slices.Concat([]role{own(trialColumn), own(stateColumn)}, c.variables, c.results, furtherResults(goals, records), []role{own(feasibleColumn)})
+	if goals.HasFront() {
+		roles = append(roles, own(paretoColumn))
+		onFront := map[int]bool{}
+		for _, member := range goals.Front(trials) {
+			onFront[member.Number] = true
+		}
+		for i := range records {
+			records[i].Pareto = new(onFront[records[i].Trial])
+		}
+	}
+	return write(w, format, goals.Space, c, append(roles, own(failureColumn)), records)
+}
+
+// Ask writes pending trials, with room for their results.
+func Ask(w io.Writer, format Format, goals trial.Goals, trials []trial.Trial) error {
+	c := newColumns(goals)
+	return write(w, format, goals.Space, c, slices.Concat([]role{own(trialColumn)}, c.variables, c.results), recordsOf(goals, trials))
+}
+
+func recordsOf(goals trial.Goals, trials []trial.Trial) []Record {
+	records := make([]Record, len(trials))
+	for i := range trials {
+		records[i] = NewRecord(goals, &trials[i])
+	}
+	return records
+}
+
+// furtherResults are those that the evaluator gave although the study does not need them.
+func furtherResults(goals trial.Goals, records []Record) []role {
+	given := map[string]float64{}
+	for i := range records {
+		maps.Copy(given, records[i].Results)
+	}
+	for _, name := range goals.Required() {
+		delete(given, name)
+	}
+	var roles []role
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		roles = append(roles, role{kind: resultKind, name: name})
+	}
+	return roles
+}
+
+func write(w io.Writer, format Format, s *space.Space, c *columns, roles []role, records []Record) error {
+	switch format {
+	case JSON:
+		return writeJSON(w, records)
+	case CSV:
+		return writeCSV(w, s, c, roles, records)
+	default:
+		return fmt.Errorf("unknown format %q: use csv or json", format)
+	}
+}
+
+// writeJSON gives each record a line.
+func writeJSON(w io.Writer, records []Record) error {
+	out := bufio.NewWriter(w)
+	_, _ = out.WriteString("[") // Flush returns the first error
+	separator := "\n"
+	for i := range records {
+		line, err := json.Marshal(&records[i])
+		if err != nil {
+			return fmt.Errorf("trial %d: %w", records[i].Trial, err)
+		}
+		_, _ = fmt.Fprintf(out, "%s  %s", separator, line)
+		separator = ",\n"
+	}
+	if len(records) > 0 {
+		_, _ = out.WriteString("\n")
+	}
+	_, _ = out.WriteString("]\n")
+	return out.Flush()
+}
+
+func writeCSV(w io.Writer, s *space.Space, c *columns, roles []role, records []Record) error {
+	out := csv.NewWriter(w)
+	cells := make([]string, len(roles))
+	for i, r := range roles {
+		cells[i] = defuse(c.heading(r))
+	}
+	if err := out.Write(cells); err != nil {
+		return err
+	}
+	for i := range records {
+		values := flatten(s, records[i].Variables)
+		for column, r := range roles {
+			cells[column] = cellText(records[i].field(r, values))
+		}
+		if err := out.Write(cells); err != nil {
+			return err
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+// flatten lists the value of each dimension. It needs no point, which a trial may lack after an edit of the study.
+func flatten(s *space.Space, variables space.Values) []any {
+	values := make([]any, 0, len(s.Dimensions))
+	for i := range s.Variables {
+		v := &s.Variables[i]
+		elements := make([]any, max(v.Count, 1))
+		if list := reflect.ValueOf(variables[v.Name]); list.Kind() != reflect.Slice {
+			elements[0] = variables[v.Name]
+		} else {
+			for j := range min(list.Len(), len(elements)) {
+				elements[j] = list.Index(j).Interface()
+			}
+		}
+		values = append(values, elements...)
+	}
+	return values
+}
+
+func (record *Record) field(r role, values []any) any {
+	switch r {
+	case own(trialColumn):
+		return record.Trial
+	case own(stateColumn):
+		return string(record.State)
+	case own(feasibleColumn):
+		return record.Feasible
+	case own(paretoColumn):
+		return record.Pareto
+	case own(failureColumn):
+		return record.Failure
+	}
+	if r.kind == variableKind {
+		return values[r.dimension]
+	}
+	if result, found := record.Results[r.name]; found {
+		return result
+	}
+	return nil
+}
+
+func cellText(value any) string {
+	switch value := value.(type) {
+	case nil:
+		return ""
+	case string:
+		return defuse(value)
+	case float64:
+		if size := math.Abs(value); size != 0 && (size < 1e-6 || size >= 1e21) {
+			return strconv.FormatFloat(value, 'e', -1, 64)
+		}
+		return strconv.FormatFloat(value, 'f', -1, 64)
+	case *bool:
+		if value == nil {
+			return ""
+		}
+		return strconv.FormatBool(*value)
+	default:
+		return fmt.Sprint(value)
+	}
+}
