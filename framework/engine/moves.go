@@ -52,7 +52,7 @@ func (e *Engine) moved(point space.Point, rng *rand.Rand) space.Point {
 		moved[j] = dimension.Random(rng)
 	default:
 		grid := e.grids[j]
-		level := nearestLevel(grid, point[j])
+		level := space.NearestIn(grid, point[j])
 		if level == 0 || level < len(grid)-1 && rng.IntN(2) == 0 {
 			moved[j] = grid[level+1]
 		} else {
@@ -63,13 +63,4 @@ func (e *Engine) moved(point space.Point, rng *rand.Rand) space.Point {
 		return repaired
 	}
 	return point
-}
-
-// nearestLevel is the position in a sorted grid that is closest to a coordinate.
-func nearestLevel(grid []float64, coordinate float64) int {
-	level, _ := slices.BinarySearch(grid, coordinate)
-	if level == len(grid) || level > 0 && coordinate-grid[level-1] < grid[level]-coordinate {
-		return level - 1
-	}
-	return level
 }

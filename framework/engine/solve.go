@@ -110,7 +110,7 @@ func (c *cycle) job(ctx context.Context, regions []*subspace) (Job, error) {
 		}
 		encoders := make([]string, len(region.free))
 		for v, j := range region.free {
-			problem.Start = append(problem.Start, nearestLevel(region.grids[v], region.center[j]))
+			problem.Start = append(problem.Start, space.NearestIn(region.grids[v], region.center[j]))
 			encoders[v] = c.space.Dimensions[j].EncoderName()
 		}
 		job.Problems, job.Encoders = append(job.Problems, problem), append(job.Encoders, encoders)

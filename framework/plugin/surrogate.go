@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/kernel-qa/kqa/framework/qubo"
+	"github.com/kernel-qa/kqa/framework/space"
 )
 
 // Surrogate learns a quadratic stand-in for the black box.
@@ -46,6 +47,9 @@ type Dimension struct {
 	// Codebook encodes the levels of Grid, and is nil for an adaptive surrogate. Dimensions may share one.
 	Codebook *qubo.Codebook
 }
+
+// Nearest is the level of Grid that is closest to a unit coordinate.
+func (d Dimension) Nearest(unit float64) int { return space.NearestIn(d.Grid, unit) }
 
 // Regression is one fitted target. Its calls never overlap, and what one returns need only last until the next Update.
 //

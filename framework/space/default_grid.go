@@ -20,3 +20,12 @@ func (v *Variable) Grid() (coordinates []float64, partial bool) {
 	}
 	return slices.Compact(coordinates), true
 }
+
+// NearestIn is the position in a sorted grid that is closest to a coordinate.
+func NearestIn(grid []float64, coordinate float64) int {
+	level, _ := slices.BinarySearch(grid, coordinate)
+	if level == len(grid) || level > 0 && coordinate-grid[level-1] < grid[level]-coordinate {
+		return level - 1
+	}
+	return level
+}

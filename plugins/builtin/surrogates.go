@@ -1,7 +1,11 @@
 package builtin
 
-import "github.com/kernel-qa/kqa/framework/plugin"
+import (
+	"github.com/kernel-qa/kqa/framework/plugin"
+	"github.com/kernel-qa/kqa/plugins/surrogates/adaptive"
+	"github.com/kernel-qa/kqa/plugins/surrogates/kernel"
+)
 
 func surrogates() []plugin.Plugin {
-	return nil
+	return []plugin.Plugin{adaptive.New(), kernel.New()}
 }

@@ -1,0 +1,114 @@
+package adaptive
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"sync"
+)
+
+// Rows are counted in 16 bits. The engine keeps far below that.
+const maxPoints = math.MaxUint16
+
+var errTooManyPoints = errors.New("the adaptive surrogate takes at most 65,535 points in one fit")
+
+// design holds the observed points, block by block.
+type design struct {
+	*prior
+	columns []columns
+	size    int
+	work    workspace
+}
+
+func newDesign(p *prior, points [][]float64) *design {
+	d := &design{prior: p}
+	for i := range p.blocks {
+		d.columns = append(d.columns, newColumns(len(p.blocks[i].groups), p.isSign(&p.blocks[i])))
+	}
+	for _, point := range points {
+		d.add(p.embed(point))
+	}
+	return d
+}
+
+func (d *design) add(features []float64) {
+	for i := range d.columns {
+		d.columns[i].add(features[d.blocks[i].start:d.blocks[i].end])
+	}
+	d.size++
+}
+
+// sums holds, for one point x and each observed point z, the two parts of k(x, z) that are linear in x's features.
+type sums struct {
+	features      []float64
+	blocks, inner []float64
+}
+
+// sumsAt starts from the sums of a nearby point, if given, and then pays only for the blocks that differ.
+func (d *design) sumsAt(features []float64, near *sums) *sums {
+	if near == nil {
+		near = &sums{make([]float64, d.features), make([]float64, d.size), make([]float64, d.size)}
+	}
+	s := &sums{features, slices.Clone(near.blocks), slices.Clone(near.inner)}
+	for i := range d.blocks {
+		b := &d.blocks[i]
+		if slices.Equal(features[b.start:b.end], near.features[b.start:b.end]) {
+			continue
+		}
+		change := resized(&d.work.coefficients, b.end-b.start)
+		for f := range change {
+			change[f] = d.weights[b.start+f] * (features[b.start+f] - near.features[b.start+f])
+		}
+		d.columns[i].evaluate(s.blocks, change, &d.work)
+		if b.second == noDimension {
+			change = change[:d.bases[i].slopes]
+			for f := range change {
+				change[f] = d.slopeWeights[i] * (features[b.start+f] - near.features[b.start+f])
+			}
+			d.columns[i].evaluate(s.inner, change, &d.work)
+		}
+	}
+	return s
+}
+
+// evaluate returns Σ_f coefficients[f] · feature f at each observed point.
+func (d *design) evaluate(coefficients []float64) []float64 {
+	values := make([]float64, d.size)
+	for i, b := range d.blocks {
+		d.columns[i].evaluate(values, coefficients[b.start:b.end], &d.work)
+	}
+	return values
+}
+
+// gram returns the lower triangles of the sum over blocks and of the inner product.
+func (d *design) gram() (blocks, inner [][]float64) {
+	blocks, inner = triangle(d.size), triangle(d.size)
+	pairs, dimensions := triangle(d.size), len(d.bases)
+	addBlocks := func(gram [][]float64, from, to int) {
+		var work workspace
+		for i := from; i < to; i++ {
+			d.columns[i].addGram(gram, d.weights[d.blocks[i].start:d.blocks[i].end], &work)
+		}
+	}
+	var group sync.WaitGroup
+	group.Go(func() { addBlocks(blocks, 0, dimensions) })
+	group.Go(func() { addBlocks(pairs, dimensions, len(d.blocks)) })
+	for j, weight := range d.slopeWeights {
+		d.columns[j].addGram(inner, slices.Repeat([]float64{weight}, d.bases[j].slopes), &d.work)
+	}
+	group.Wait()
+	for t, row := range pairs {
+		for u, value := range row {
+			blocks[t][u] += value
+		}
+	}
+	return blocks, inner
+}
+
+func triangle(size int) [][]float64 {
+	rows, values := make([][]float64, size), make([]float64, size*(size+1)/2)
+	for t := range rows {
+		rows[t], values = values[:t+1:t+1], values[t+1:]
+	}
+	return rows
+}

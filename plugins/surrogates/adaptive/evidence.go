@@ -1,0 +1,89 @@
+package adaptive
+
+import (
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/kernel-qa/kqa/plugins/internal/vec"
+)
+
+// balance holds the two halves of the marginal likelihood's slope in the logarithm of one variance.
+// For a part K_c of the kernel K, explained is αᵀ K_c α and expected is tr(K⁻¹ K_c), its degrees of freedom.
+type balance struct{ explained, expected float64 }
+
+func (b *balance) add(weight float64, other balance) {
+	b.explained += weight * other.explained
+	b.expected += weight * other.expected
+}
+
+type evidence struct {
+	parts  [parts]balance
+	blocks []balance
+}
+
+// probes is the number of random vectors u with E[u uᵀ] = K⁻¹ that estimate the traces, in place of the inverse.
+const probes = 8
+
+func measure(d *design, standard []float64, rng *rand.Rand) *evidence {
+	r, inner := condition(d, standard)
+	vectors := make([][]float64, probes)
+	for i := range vectors {
+		vectors[i] = make([]float64, d.size)
+		for t := range vectors[i] {
+			vectors[i][t] = float64(2*rng.IntN(2) - 1)
+		}
+	}
+	r.factor.Backward(vectors...)
+
+	e := &evidence{blocks: make([]balance, len(d.blocks))}
+	e.addFeatures(d, r.alpha, balance{explained: 1})
+	for _, vector := range vectors {
+		e.addFeatures(d, vector, balance{expected: 1.0 / probes})
+	}
+	e.addRest(r, inner, vectors)
+	return e
+}
+
+func newDual(values []float64) dual { return dual{values, floats.Sum(values)} }
+
+// addFeatures uses vᵀ K_c v = Σ_f weight_f (Σ_t v_t · feature f at t)².
+func (e *evidence) addFeatures(d *design, vector []float64, side balance) {
+	v := newDual(vector)
+	for i := range d.blocks {
+		b := &d.blocks[i]
+		projections := resized(&d.work.coefficients, len(b.groups))
+		d.columns[i].project(projections, v, &d.work)
+		for f, projection := range projections {
+			energy := d.weights[b.start+f] * projection * projection
+			e.parts[b.groups[f]].add(energy, side)
+			e.blocks[i].add(energy, side)
+		}
+	}
+}
+
+// addRest covers the parts that have no features, entry by entry.
+func (e *evidence) addRest(r *regression, inner, vectors [][]float64) {
+	var sums [parts]balance
+	for t, row := range inner {
+		inverse := resized(&r.work.table, t+1)
+		for _, vector := range vectors {
+			vec.Axpy(vector[t]/probes, vector[:t+1], inverse)
+		}
+		for u, product := range row {
+			entry, count := balance{r.alpha[t] * r.alpha[u], inverse[u]}, 2.0
+			if u == t {
+				count = 1
+				sums[noisePart].add(1, entry)
+			}
+			sums[allPairsPart].add(count*product*product, entry)
+			for scale, closeness := 0, closenessAt((r.norms[t]+r.norms[u])/2-product); scale < remainderScales && closeness > 0; scale++ {
+				sums[firstRemainderPart+scale].add(count*closeness, entry)
+				closeness = nextCloseness(closeness)
+			}
+		}
+	}
+	for part := allPairsPart; part < parts; part++ {
+		e.parts[part].add(r.variances[part], sums[part])
+	}
+}
