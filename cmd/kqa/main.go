@@ -11,10 +11,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/kernel-qa/kqa/framework/host"
 	"github.com/kernel-qa/kqa/framework/runner"
 	"github.com/kernel-qa/kqa/framework/space"
 	"github.com/kernel-qa/kqa/framework/store"
 	"github.com/kernel-qa/kqa/framework/study"
+	"github.com/kernel-qa/kqa/plugins/builtin"
 )
 
 // The exit statuses besides 0.
@@ -42,6 +44,7 @@ func (e usageError) Unwrap() error { return e.error }
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 func main() {
+	host.ServeChild(builtin.Plugins())
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// Once the first signal has begun an orderly stop, a second one ends the process at once.
 	context.AfterFunc(ctx, stop)

@@ -88,7 +88,7 @@ func (e *evaluator) attempt(ctx context.Context, t trial.Trial) (trial.Trial, er
 			t.Transient, t.Output = failure.Transient, failure.Output
 		}
 		if limited.Err() != nil {
-			t.Transient, t.Failure = false, fmt.Sprintf("timed out after %v", e.timeout)
+			t.Failure += fmt.Sprintf(" (timeout = %v)", e.timeout)
 		}
 	}
 	t.Output = strings.ToValidUTF8(t.Output[max(0, len(t.Output)-maxOutput):], "\uFFFD")

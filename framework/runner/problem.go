@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/kernel-qa/kqa/framework/annealer"
+	"github.com/kernel-qa/kqa/framework/space"
 	"github.com/kernel-qa/kqa/framework/store"
 	"github.com/kernel-qa/kqa/framework/trial"
 )
@@ -12,9 +13,8 @@ import (
 // Problem is the model of the whole space for one trial, as a QUBO.
 type Problem struct {
 	annealer.Expansion
-	// Levels has the value of each level of each dimension, and Words its codeword.
-	Levels [][]any
-	Words  [][][]bool
+	// Labels says what each bit of the encoding means.
+	Labels []string
 }
 
 // ProblemOf fits the surrogate to what was known when a trial was proposed. The trial may be the next one.
@@ -40,7 +40,7 @@ func ProblemOf(ctx context.Context, config Config, history *store.Snapshot, numb
 	if err != nil {
 		return nil, fmt.Errorf("trial %d: %w", number, err)
 	}
-	problem := &Problem{Levels: make([][]any, len(grids))}
+	problem := &Problem{}
 	if problem.Expansion, err = annealer.Expand(ctx, encoders, job.Problems[0], job.Encoders[0]); err != nil {
 		return nil, err
 	}
@@ -49,10 +49,27 @@ func ProblemOf(ctx context.Context, config Config, history *store.Snapshot, numb
 		if err != nil {
 			return nil, err
 		}
-		problem.Words = append(problem.Words, codebook.Words)
-		for _, coordinate := range grid {
-			problem.Levels[j] = append(problem.Levels[j], variables.Dimensions[j].Value(coordinate))
+		for bit := range codebook.Penalty.Bits {
+			problem.Labels = append(problem.Labels, bitLabel(variables.Dimensions[j], grid, codebook.Words, bit))
 		}
 	}
 	return problem, nil
+}
+
+// bitLabel names the values at which a bit is set, where that is one value or all from one on.
+func bitLabel(dimension space.Dimension, grid []float64, words [][]bool, bit int) string {
+	var set []int
+	for level, word := range words {
+		if word[bit] {
+			set = append(set, level)
+		}
+	}
+	switch {
+	case len(set) == 1:
+		return fmt.Sprintf("%s == %v", dimension.Label, dimension.Value(grid[set[0]]))
+	case len(set) > 1 && set[0]+len(set) == len(words) && !dimension.Listed():
+		return fmt.Sprintf("%s >= %v", dimension.Label, dimension.Value(grid[set[0]]))
+	default:
+		return fmt.Sprintf("%s bit %d", dimension.Label, bit)
+	}
 }

@@ -146,3 +146,15 @@ func (s *Snapshot) Seconds() Seconds {
 	seconds := func(d time.Duration) float64 { return float64(d.Microseconds()) / 1e6 }
 	return Seconds{Total: seconds(total), Evaluator: seconds(evaluator), Optimizer: seconds(optimizer)}
 }
+
+// StudyAt returns the form of the study under which a run proposed a trial, and for any other trial the latest form.
+func (s *Snapshot) StudyAt(number int) *Study {
+	if number >= 1 && number <= len(s.Trials) && s.Trials[number-1].Owner == trial.Run {
+		for i := range slices.Backward(s.Runs) {
+			if s.Runs[i].FirstTrial <= number {
+				return &s.Runs[i].Study
+			}
+		}
+	}
+	return &s.Study
+}

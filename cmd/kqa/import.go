@@ -1,0 +1,45 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kernel-qa/kqa/framework/runner"
+	"github.com/kernel-qa/kqa/framework/sheet"
+)
+
+func init() { register(newImportCommand) }
+
+func newImportCommand(global *globals) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "import STUDY.hcl FILE",
+		Short: "Add earlier results from CSV or JSON",
+		Long: `Import reads one column for each variable and result, named as in temp, x[0] and yield; - is standard input.
+Imported trials count toward the initial design, and not toward the budget.
+Importing a file again adds nothing. One wrong cell, and nothing is imported.`,
+		Example: `  kqa import study.hcl earlier.csv
+  kqa export old.hcl --format json | kqa import study.hcl -`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) != 2 {
+				return errors.New("name the study file and one file to import")
+			}
+			return nil
+		},
+	}
+	flags := newSheetFlags(command)
+	command.RunE = func(command *cobra.Command, args []string) error {
+		content, err := readSheetFile(command, args[1])
+		if err != nil {
+			return err
+		}
+		return flags.enter(command, global, args[0], func(config runner.Config, reader sheet.Reader) (runner.Receipt, error) {
+			rows, err := reader.Read(args[1], content)
+			if err != nil {
+				return runner.Receipt{}, err
+			}
+			return runner.Import(command.Context(), config, rows)
+		})
+	}
+	return command
+}

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/kernel-qa/kqa/framework/host"
+	"github.com/kernel-qa/kqa/framework/runner"
+	"github.com/kernel-qa/kqa/framework/study"
+	"github.com/kernel-qa/kqa/plugins/builtin"
+)
+
+// publicInputs keeps numbers and truth values. Any other input may be a token.
+func (f *studyFlags) publicInputs() map[string]string {
+	public := map[string]string{}
+	for _, input := range f.overrides.Inputs {
+		name, value, _ := strings.Cut(input, "=")
+		if _, err := strconv.ParseFloat(value, 64); err == nil || value == "true" || value == "false" {
+			public[name] = value
+		}
+	}
+	return public
+}
+
+// with loads a study file, and runs work with a host for its plugins, which ends with it.
+func (f *studyFlags) with(global *globals, studyPath string, notify func(string), work func(runner.Config) error) error {
+	loaded, err := study.Load(studyPath, f.overrides)
+	if err != nil {
+		return err
+	}
+	config := host.Config{
+		Builtins: builtin.Plugins(), SearchPath: host.SearchPath(global.pluginDirectories), Directory: loaded.Directory, Notify: notify,
+	}
+	for _, command := range loaded.Commands {
+		config.Commands = append(config.Commands, host.Command(command))
+	}
+	if os.Getenv("KQA_PLUGIN_LOG") != "" {
+		config.Log = os.Stderr
+	}
+	plugins := host.New(config)
+	// The work is stored by then, so a plugin that fails to clean up does not fail the command.
+	defer func() {
+		if err := plugins.Close(); err != nil {
+			notify("Warning: " + err.Error())
+		}
+	}()
+	return work(runner.Config{Study: loaded, Inputs: f.publicInputs(), Store: f.storePath(studyPath), Open: plugins.Open, Notify: notify})
+}

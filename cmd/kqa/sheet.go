@@ -1,0 +1,74 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kernel-qa/kqa/framework/runner"
+	"github.com/kernel-qa/kqa/framework/sheet"
+	"github.com/kernel-qa/kqa/framework/store"
+)
+
+// sheetFlags are the flags that tell and import share.
+type sheetFlags struct {
+	*studyFlags
+	decimal string
+}
+
+func newSheetFlags(command *cobra.Command) *sheetFlags {
+	f := &sheetFlags{studyFlags: newStudyFlags(command)}
+	f.addInputs(command)
+	command.Flags().StringVar(&f.decimal, "decimal", "", "the decimal `MARK`, . or , where the numbers do not show which it is")
+	return f
+}
+
+func readSheetFile(command *cobra.Command, path string) ([]byte, error) {
+	if path == "-" {
+		return io.ReadAll(command.InOrStdin())
+	}
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return nil, usageError{err}
+	}
+	return content, nil
+}
+
+// enter loads the study, lets work enter rows into it, and prints the receipt.
+func (f *sheetFlags) enter(command *cobra.Command, global *globals, studyPath string, work func(runner.Config, sheet.Reader) (runner.Receipt, error)) error {
+	// A store that cannot be read has no inputs to offer, and work reports why.
+	if stored, err := store.Read(command.Context(), f.storePath(studyPath)); err == nil {
+		f.inheritInputs(stored)
+	}
+	return f.with(global, studyPath, remark, func(config runner.Config) error {
+		receipt, err := work(config, sheet.Reader{Goals: config.Study.Goals, Decimal: f.decimal, Notify: remark})
+		if err != nil {
+			return err
+		}
+		_, err = io.WriteString(command.OutOrStdout(), receiptText(receipt))
+		return err
+	})
+}
+
+func receiptText(receipt runner.Receipt) string {
+	parts := []string{counted(receipt.Recorded, "trial")}
+	mention := func(count int, what string) {
+		if count > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", count, what))
+		}
+	}
+	mention(receipt.Corrected, "corrected")
+	mention(receipt.Known, "already known")
+	mention(receipt.Blank, "without results skipped")
+	var p page
+	p.add("Recorded", strings.Join(parts, ", "))
+	if receipt.Outside > 0 {
+		p.add("Outside", counted(receipt.Outside, "trial")+" beyond the bounds or constraints: learned from, but never the best")
+	}
+	p.add("Pending", pendingLines(receipt.Study)...)
+	p.addBest(receipt.Study)
+	return p.String()
+}
