@@ -1,0 +1,50 @@
+# Tools are pinned and installed inside the checkout. A file in mk/ adds its targets to SETUP, LINT and TEST.
+TOOLS := .tools
+GO_TEST_FLAGS ?=
+
+.DEFAULT_GOAL := build
+SETUP :=
+LINT := lint-go
+TEST := test-go
+include mk/*.mk
+
+.PHONY: build setup test test-go lint lint-go lint-tools docs dist check-install clean
+
+build:
+	CGO_ENABLED=0 go build -o bin/kqa ./cmd/kqa
+
+setup: $(SETUP)
+
+test: $(TEST)
+
+# The race detector would otherwise hold each plugin process for a second as it exits.
+test-go: $(SETUP)
+	GORACE=atexit_sleep_ms=0 go test $(GO_TEST_FLAGS) ./...
+
+lint: $(LINT)
+
+GOLANGCI_LINT_VERSION := v2.15.0
+GOLANGCI_LINT := $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+
+# Without inlining and debug data it builds much sooner.
+$(GOLANGCI_LINT):
+	CGO_ENABLED=0 GOBIN="$(CURDIR)/$(@D)" go install -gcflags='all=-l -dwarf=false' -ldflags='-s -w' \
+		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+lint-tools: $(GOLANGCI_LINT) $(BUF)
+
+lint-go: $(GOLANGCI_LINT)
+	go vet ./...
+	$(GOLANGCI_LINT) run ./...
+
+docs:
+	go test ./cmd/kqa -run TestPluginOptionsPage -update-docs
+
+dist: build
+	scripts/dist.sh
+
+check-install: build
+	scripts/check-install.sh
+
+clean:
+	rm -rf bin dist $(TOOLS)
