@@ -1,0 +1,112 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kernel-qa/kqa/framework/report"
+)
+
+func init() { register(newReportCommand) }
+
+func newReportCommand(*globals) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "report STUDY.hcl...",
+		Short: "Write a study, or a comparison of several, as one HTML page",
+		Long: `Report writes one HTML file that needs no network: the best point, convergence, which
+variables matter, where the time went, and every trial. It prints the file's name.
+Several study files, or several stores of one, are compared on one page.`,
+		Example: `  kqa report study.hcl --output report.html
+  kqa report study.hcl --db sa.db --db tabu.db
+  kqa report seeds/*.db --output seeds.html`,
+	}
+	selection := newPageSelection(command)
+	output := command.Flags().StringP("output", "o", "", "write to `FILE`, or - for standard output (default: the study file's name with .html)")
+	command.RunE = func(command *cobra.Command, args []string) error {
+		studies, path := selection.studies(args), *output
+		if path == "" {
+			path = strings.TrimSuffix(args[0], filepath.Ext(args[0])) + ".html"
+		}
+		if slices.ContainsFunc(studies, func(s shownStudy) bool { return sameFile(path, s.path) || sameFile(path, s.storePath(s.path)) }) {
+			return usagef("the report would overwrite %s: give --output another name, such as report.html", path)
+		}
+		var sources []report.Source
+		for _, study := range studies {
+			source, err := study.source(command)
+			if err != nil {
+				return err
+			}
+			sources = append(sources, source)
+		}
+		if path == "-" {
+			return report.Write(command.Context(), command.OutOrStdout(), sources)
+		}
+		// An earlier report stays whole until the new one is ready.
+		var page bytes.Buffer
+		if err := report.Write(command.Context(), &page, sources); err != nil {
+			return err
+		}
+		if err := os.WriteFile(path, page.Bytes(), 0o666); err != nil {
+			return fmt.Errorf("cannot write the report: %w; name another file with --output", err)
+		}
+		_, err := fmt.Fprintln(command.OutOrStdout(), path)
+		return err
+	}
+	return command
+}
+
+func sameFile(first, second string) bool {
+	a, errA := os.Stat(first)
+	b, errB := os.Stat(second)
+	return errA == nil && errB == nil && os.SameFile(a, b)
+}
+
+// pageSelection is how report and dashboard name their studies: several study files, or several stores of one.
+type pageSelection struct{ stores []string }
+
+// shownStudy is one study of a page.
+type shownStudy struct {
+	studyFlags
+	path string
+}
+
+func newPageSelection(command *cobra.Command) *pageSelection {
+	s := &pageSelection{}
+	command.Flags().StringArrayVar(&s.stores, "db", nil,
+		"the `FILE` that holds the trials; repeat it to compare (default: the study file's name with .db, beside it)")
+	command.ValidArgsFunction = cobra.FixedCompletions([]string{"hcl", "db"}, cobra.ShellCompDirectiveFilterFileExt)
+	command.Args = func(_ *cobra.Command, args []string) error {
+		switch {
+		case len(args) == 0:
+			return errors.New("name a study file")
+		case len(args) > 1 && len(s.stores) > 0:
+			return errors.New("--db goes with one study file: repeat --db for each store, or name the .db files in place of study files")
+		}
+		return nil
+	}
+	return s
+}
+
+func (s *pageSelection) studies(args []string) (studies []shownStudy) {
+	for _, path := range args {
+		if len(s.stores) == 0 {
+			studies = append(studies, shownStudy{path: path})
+		}
+		for _, db := range s.stores {
+			studies = append(studies, shownStudy{studyFlags{db: db}, path})
+		}
+	}
+	return studies
+}
+
+func (s shownStudy) source(command *cobra.Command) (report.Source, error) {
+	snapshot, err := s.read(command, s.path)
+	return report.Source{Name: s.storePath(s.path), Snapshot: snapshot}, err
+}

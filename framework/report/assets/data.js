@@ -1,0 +1,116 @@
+// The page's data, as view.go writes it, and what several sections derive from it.
+
+/**
+ * @typedef {{ studies: Study[], version?: string, notice?: string }} Page
+ * @typedef {{ name: string, maximize: boolean }} Goal
+ * @typedef {string | number | boolean} Value
+ * @typedef {{ name: string, type: string, count?: number, min?: number, max?: number, log?: boolean, values?: Value[] }} Variable
+ * @typedef {{ index: number, label: string, variable: Variable }} Dimension
+ * @typedef {{ dimension: number, alone: number, paired: number, coordinates: number[], means: number[] }} Effect
+ * @typedef {{ dimensions: [number, number], share: number }} Pair
+ * @typedef {{ trials: number, skill: number, trusted: boolean, effects: Effect[], pairs: Pair[] }} Analysis
+ * @typedef {"feasible" | "infeasible" | "failed" | "pending"} Outcome
+ */
+
+/**
+ * @typedef {object} Study
+ * @property {string} name
+ * @property {string} label
+ * @property {string} group
+ * @property {{ name: string, value: string, option?: boolean }[]} settings
+ * @property {boolean} running
+ * @property {string} stopReason
+ * @property {number} budget
+ * @property {boolean} noisy
+ * @property {{ total: number, evaluator: number, optimizer: number }} seconds
+ * @property {{ solver: string, calls: number, seconds: number }[]} [usage]
+ * @property {Variable[]} variables
+ * @property {Goal[]} goals
+ * @property {boolean} hasFront
+ * @property {Trial[]} trials
+ * @property {number} best
+ * @property {{ analysis?: Analysis, obstacle?: string }[]} insights
+ */
+
+/**
+ * @typedef {object} Trial
+ * @property {number} number
+ * @property {"pending" | "complete" | "failed"} state
+ * @property {string} origin
+ * @property {number[] | null} point
+ * @property {Record<string, Value | Value[]>} [variables]
+ * @property {Record<string, number>} [results]
+ * @property {Record<string, number>} [predicted]
+ * @property {boolean} [feasible]
+ * @property {boolean} [onFront]
+ * @property {string} [reason]
+ * @property {string} [output]
+ * @property {number} started
+ * @property {number} duration
+ * @property {number} proposing
+ */
+
+/** @type {Outcome[]} */
+export const outcomes = ["feasible", "infeasible", "failed", "pending"];
+
+/** @type {(trial: Trial) => Outcome} */
+export const outcomeOf = (trial) => {
+  if (trial.state !== "complete") return trial.state;
+  return trial.feasible ? "feasible" : "infeasible";
+};
+
+/** @type {(outcome: Outcome) => string} */
+export const outcomeLabel = (outcome) => (outcome === "feasible" ? "complete" : outcome);
+
+/**
+ * Gives NaN for an absent name, also for one such as "constructor" that every object inherits.
+ * @type {(numbers: Record<string, number> | undefined, name: string) => number}
+ */
+export const lookUp = (numbers, name) => (numbers && Object.hasOwn(numbers, name) ? numbers[name] : NaN);
+
+/** @type {(study: Study) => Dimension[]} */
+export const dimensionsOf = (study) =>
+  study.variables
+    .flatMap((variable) => Array.from({ length: variable.count ?? 1 }, (_, i) => ({ variable, label: variable.name + (variable.count ? `[${i}]` : "") })))
+    .map((dimension, index) => ({ ...dimension, index }));
+
+/** @type {(variable: Variable, coordinate: number) => Value} */
+export const valueAt = (variable, coordinate) => (variable.values ? variable.values[coordinate] : coordinate);
+
+/** @type {(goal: Goal, a: number, b: number) => boolean} */
+export const isBetter = (goal, a, b) => (goal.maximize ? a > b : a < b);
+
+/**
+ * The best feasible result after each trial, and NaN before the first.
+ * @type {(study: Study, goal: Goal) => number[]}
+ */
+export const bestSoFar = (study, goal) => {
+  let best = NaN;
+  return study.trials.map((trial) => {
+    const result = lookUp(trial.results, goal.name);
+    if (trial.feasible && (Number.isNaN(best) || isBetter(goal, result, best))) best = result;
+    return best;
+  });
+};
+
+/** @type {(study: Study) => Trial[]} */
+export const frontOf = (study) => study.trials.filter((trial) => trial.onFront);
+
+/** @type {(numbers: number[]) => [number, number]} */
+export const extent = (numbers) => {
+  let [low, high] = [Infinity, -Infinity];
+  for (const number of numbers) {
+    if (number < low) low = number;
+    if (number > high) high = number;
+  }
+  return [low, high];
+};
+
+/**
+ * Whether numbers read better on a log scale.
+ * @type {(numbers: number[]) => boolean}
+ */
+export const spansDecades = (numbers) => {
+  const [low, high] = extent(numbers);
+  return low > 0 && high > 100 * low;
+};

@@ -1,0 +1,97 @@
+// One trial in full: as the best point, and in the dialog that charts and the table open.
+import { dimensionsOf, outcomeLabel, outcomeOf, outcomes, valueAt } from "./data.js";
+import { button, card, emptyNote, html, scroller } from "./dom.js";
+import { formatNumber, formatTime } from "./format.js";
+
+/** @import { Study, Trial, Value } from "./data.js" */
+/** @import { Mark, Series } from "./chart.js" */
+
+/** @type {(entries: [string, Value | Value[]][]) => HTMLElement} */
+const valueList = (entries) => {
+  const dense = entries.length > 12 && entries.every(([name, value]) => name.length + String(value).length < 14);
+  return html("dl", { class: dense ? "values dense" : "values" },
+    ...entries.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, String(value)))));
+};
+
+/**
+ * The goals come first.
+ * @type {(study: Study, trial: Trial) => HTMLElement}
+ */
+const resultList = (study, trial) => {
+  /** @type {(entry: [string, number]) => number} */
+  const rank = ([name]) => Number(!study.goals.some((goal) => goal.name === name));
+  return valueList(Object.entries(trial.results ?? {}).sort((a, b) => rank(a) - rank(b)).map(([name, result]) => [name, formatNumber(result, 10)]));
+};
+
+/**
+ * Values are not rounded here, so that they can be copied. A list of bits is a map of its positions.
+ * @type {(study: Study, trial: Trial) => HTMLElement}
+ */
+const variableList = (study, { point, variables }) => {
+  if (!point) return valueList(Object.entries(variables ?? {}));
+  const dimensions = dimensionsOf(study);
+  return html("div", {}, ...[...Map.groupBy(dimensions, ({ variable }) => (variable.type === "binary" && variable.count ? variable : undefined))]
+    .map(([bits, members]) => {
+      if (!bits) return valueList(members.map(({ index, label, variable }) => [label, valueAt(variable, point[index])]));
+      const cells = members.map(({ index, label }, i) => html("span", { class: point[index] ? "on" : undefined, title: `${label} = ${point[index]}` }, String(i)));
+      const ones = members.filter(({ index }) => point[index]).length;
+      return html("div", {}, html("h3", {}, `${bits.name} is 1 at ${ones} of ${members.length} positions`), html("div", { class: "bits" }, ...cells));
+    }));
+};
+
+/** @type {(trial: Trial) => HTMLElement} */
+export const badge = (trial) => html("span", { class: `badge ${outcomeOf(trial)}` }, outcomeLabel(outcomeOf(trial)));
+
+/** @type {(study: Study, trial: Trial) => void} */
+export const openTrial = (study, trial) => {
+  const dialog = /** @type {HTMLDialogElement} */ (document.querySelector("dialog"));
+  const timing = trial.started > 0 && `, started ${new Date(1000 * trial.started).toLocaleString()}`;
+  const duration = trial.duration > 0 && `, took ${formatTime(trial.duration)}`;
+  dialog.replaceChildren(html("div", {},
+    html("header", {}, html("h2", {}, `Trial ${trial.number}`), badge(trial), button({ "aria-label": "Close" }, () => dialog.close(), "×")),
+    html("p", { class: "note" }, `Origin: ${trial.origin}`, timing, duration),
+    trial.reason && html("pre", {}, trial.reason),
+    trial.output && html("h3", {}, "End of its output"), trial.output && html("pre", {}, trial.output),
+    trial.results && html("h3", {}, "Results"), resultList(study, trial),
+    html("h3", {}, "Variables"), variableList(study, trial)));
+  dialog.showModal();
+};
+
+/** @type {(study: Study, trial: Trial, x: number, y: number) => Mark} */
+export const trialMark = (study, trial, x, y) => ({
+  x,
+  y,
+  tip: () => [
+    `Trial ${trial.number}`,
+    ...Object.entries(trial.results ?? {}).slice(0, 6).map(([name, result]) => `${name}: ${formatNumber(result)}`),
+    ...(trial.reason ? [trial.reason.slice(0, 120)] : []),
+  ].join("\n"),
+  open: () => openTrial(study, trial),
+});
+
+/**
+ * One series for each outcome, of the trials that have a place.
+ * @type {(trials: Trial[], mark: Series["mark"], place: (trial: Trial) => Mark) => Series[]}
+ */
+export const byOutcome = (trials, mark, place) =>
+  outcomes.map((outcome) => ({
+    mark,
+    tone: outcome,
+    label: outcomeLabel(outcome),
+    points: trials.filter((trial) => outcomeOf(trial) === outcome).map(place).filter(({ x, y }) => Number.isFinite(x) && Number.isFinite(y)),
+  }));
+
+/** @type {(study: Study) => string} */
+export const whyNoBest = (study) => {
+  if (study.trials.some((trial) => trial.state === "complete")) return "No complete trial meets every constraint.";
+  return study.trials.length > 0 && study.trials.every((trial) => trial.state === "failed") ? "Every trial failed." : "No trial is complete yet.";
+};
+
+/** @type {(study: Study) => HTMLElement} */
+export const bestCard = (study) => {
+  const best = study.trials[study.best - 1];
+  if (!best) return card({ id: "best", title: "Best point" }, emptyNote(whyNoBest(study)));
+  const note = `Trial ${best.number}${study.noisy ? ". The study is noisy, so this may be the model's choice rather than the luckiest result." : ""}`;
+  return card({ id: "best", title: "Best point", note },
+    scroller("best-values", resultList(study, best), html("h3", {}, "Variables"), variableList(study, best)));
+};

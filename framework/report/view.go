@@ -1,0 +1,174 @@
+package report
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/kernel-qa/kqa/framework/annealer"
+	"github.com/kernel-qa/kqa/framework/space"
+	"github.com/kernel-qa/kqa/framework/store"
+	"github.com/kernel-qa/kqa/framework/trial"
+)
+
+// outputBytes is how much of the end of a failed trial's output the page keeps.
+const outputBytes = 2000
+
+// page is the data of the scripts. assets/data.js declares the same types.
+type page struct {
+	Studies []studyView `json:"studies"`
+	// Version is set on a dashboard, and changes with its content.
+	Version string `json:"version,omitempty"`
+	// Notice says why a dashboard has nothing, or nothing new, to show.
+	Notice string `json:"notice,omitempty"`
+}
+
+type studyView struct {
+	Name string `json:"name"`
+	// Label tells the study from the others. Those that differ only in their seed have one Group.
+	Label    string    `json:"label"`
+	Group    string    `json:"group"`
+	Settings []setting `json:"settings"`
+
+	Running    bool             `json:"running"`
+	StopReason string           `json:"stopReason"`
+	Budget     int              `json:"budget"`
+	Noisy      bool             `json:"noisy"`
+	Seconds    store.Seconds    `json:"seconds"`
+	Usage      []annealer.Usage `json:"usage,omitempty"`
+
+	Variables []space.Variable `json:"variables"`
+	// Goals are the objectives, after their weighted sum if they have weights.
+	Goals    []goalView  `json:"goals"`
+	HasFront bool        `json:"hasFront"`
+	Trials   []trialView `json:"trials"`
+	Best     int         `json:"best"`
+	// Insights has one entry per goal.
+	Insights []insight `json:"insights"`
+}
+
+type goalView struct {
+	Name     string `json:"name"`
+	Maximize bool   `json:"maximize"`
+}
+
+type trialView struct {
+	Number int          `json:"number"`
+	State  trial.State  `json:"state"`
+	Origin trial.Origin `json:"origin"`
+	// Point is nil if an edit of the study left no place for the trial, and Variables is then set.
+	Point     space.Point        `json:"point"`
+	Variables space.Values       `json:"variables,omitempty"`
+	Results   map[string]float64 `json:"results,omitempty"`
+	Predicted map[string]float64 `json:"predicted,omitempty"`
+	Feasible  bool               `json:"feasible,omitempty"`
+	OnFront   bool               `json:"onFront,omitempty"`
+	// Reason is why the trial failed, or why it is complete and yet not feasible.
+	Reason string `json:"reason,omitempty"`
+	Output string `json:"output,omitempty"`
+	// Times are in seconds, and Started counts from 1970. It is 0 for a trial that was not timed.
+	Started   float64 `json:"started"`
+	Duration  float64 `json:"duration"`
+	Proposing float64 `json:"proposing"`
+}
+
+// describe leaves the insights, which are slow, to the caller.
+func describe(sources []Source) []studyView {
+	studies := make([]studyView, len(sources))
+	for i, source := range sources {
+		s := source.Snapshot
+		view := studyView{
+			Name: s.Study.Name, Settings: settingsOf(&s.Study), Running: s.Running, StopReason: s.StopReason(),
+			Budget: s.Study.Settings.Budget, Noisy: s.Study.Settings.Noisy, Seconds: s.Seconds(), Usage: s.Usage,
+			Variables: s.Goals.Space.Variables, Goals: goalsOf(s.Goals), HasFront: s.Goals.HasFront(),
+			Trials: make([]trialView, len(s.Trials)),
+		}
+		for n := range s.Trials {
+			view.Trials[n] = describeTrial(s.Goals, &s.Trials[n])
+		}
+		if view.HasFront {
+			for _, member := range s.Goals.Front(s.Trials) {
+				view.Trials[member.Number-1].OnFront = true
+			}
+		} else if best := s.Best(); best != nil {
+			view.Best = best.Number
+		}
+		studies[i] = view
+	}
+	label(studies, sources)
+	return studies
+}
+
+// weightedCost is the name under which the page lists the weighted sum of the objectives as a result.
+const weightedCost = "weighted cost"
+
+func isWeighted(goals trial.Goals) bool { return len(goals.Objectives) > 1 && !goals.HasFront() }
+
+func goalsOf(goals trial.Goals) (views []goalView) {
+	if isWeighted(goals) {
+		views = append(views, goalView{Name: weightedCost})
+	}
+	for _, objective := range goals.Objectives {
+		views = append(views, goalView{objective.Name, objective.Maximize})
+	}
+	return views
+}
+
+func resultsOf(goals trial.Goals, t *trial.Trial) map[string]float64 {
+	if !isWeighted(goals) {
+		return t.Results
+	}
+	costs := goals.Costs(t.Results)
+	if costs == nil || math.IsInf(costs[0], 0) || math.IsNaN(costs[0]) {
+		return t.Results
+	}
+	results := map[string]float64{weightedCost: costs[0]}
+	maps.Copy(results, t.Results)
+	return results
+}
+
+func describeTrial(goals trial.Goals, t *trial.Trial) trialView {
+	view := trialView{
+		Number: t.Number, State: t.State, Origin: t.Origin, Point: t.Point, Results: resultsOf(goals, t),
+		Predicted: t.Predicted, Feasible: goals.Feasible(t), Proposing: t.Proposing.Round(time.Microsecond).Seconds(),
+	}
+	if t.Point == nil {
+		view.Variables = t.Variables
+	}
+	if t.Origin != trial.Imported && !t.Started.IsZero() {
+		view.Started = float64(t.Started.UnixMicro()) / 1e6
+		view.Duration = max(0, t.Finished.Sub(t.Started).Round(time.Microsecond).Seconds())
+	}
+	switch {
+	case t.State == trial.Failed:
+		view.Reason = cmp.Or(t.Failure, "no reason was given")
+		view.Output = strings.ToValidUTF8(t.Output[max(0, len(t.Output)-outputBytes):], "")
+	case t.State == trial.Complete && !view.Feasible:
+		view.Reason = whyInfeasible(goals, t)
+	}
+	return view
+}
+
+func whyInfeasible(goals trial.Goals, t *trial.Trial) string {
+	if t.Point == nil {
+		return "does not fit the variables as they are now"
+	}
+	for _, name := range goals.Required() {
+		if _, found := t.Results[name]; !found {
+			return "has no result " + name
+		}
+	}
+	var broken []string
+	for _, constraint := range slices.Concat(goals.Space.Constraints, goals.Measured) {
+		if !constraint.Holds(t.Point, t.Results) {
+			broken = append(broken, constraint.Name)
+		}
+	}
+	if len(broken) == 0 {
+		return "lies outside the bounds"
+	}
+	return "breaks constraint " + strings.Join(broken, ", ")
+}
