@@ -99,9 +99,12 @@ func (a *Annealer) send(ctx context.Context, call Call, encoded *encodedProblem,
 	for _, warning := range solution.Warnings {
 		a.notify("solver %q: %s", a.name, warning)
 	}
-	call.Time = max(call.Time, solution.Time)
+	if solution.Time > 0 {
+		call.Time = solution.Time
+	}
 	var samples [][]int
 	if err == nil {
+		solution.Fate = plugin.FateFailed
 		samples, call.Repaired, err = encoded.decode(context.WithoutCancel(ctx), a.config.Encoders, solution.Samples, request.Objective.Bits)
 	}
 	switch {
@@ -110,7 +113,11 @@ func (a *Annealer) send(ctx context.Context, call Call, encoded *encodedProblem,
 		if a.paid {
 			call.Answer = rank(encoded.Problem, samples)
 		}
-	case !a.paid:
+	case solution.Fate == plugin.FateRefused && !request.Resumed:
+		call.State = Refused
+	case solution.Fate == plugin.FateFailed && request.Resumed && ctx.Err() == nil:
+		call.State, err = Failed, fmt.Errorf("%w: %w", errAnswerLost, err)
+	case solution.Fate == plugin.FateFailed && !request.Resumed, !a.paid:
 		call.State = Failed
 	}
 	if recordErr := a.account.record(ctx, call); recordErr != nil {

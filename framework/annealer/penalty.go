@@ -93,7 +93,7 @@ func (p *encodedProblem) addConstraint(total *penalty, constraint *qubo.Constrai
 // their greatest common divisor, unless that is finer than the resolution.
 func (p *encodedProblem) lattice(coefficients []float64) (least, most, unit float64) {
 	var widest float64
-	var steps []float64
+	steps := []float64{0}
 	for j := range p.codebooks {
 		values := p.levelValues(j, coefficients)
 		low, high := slices.Min(values), slices.Max(values)
@@ -102,13 +102,7 @@ func (p *encodedProblem) lattice(coefficients []float64) (least, most, unit floa
 			steps = append(steps, value-low)
 		}
 	}
-	noise := 1e-9 * widest
-	for _, step := range steps {
-		for step > noise {
-			unit, step = step, math.Abs(math.Remainder(unit, step))
-		}
-	}
-	return least, most, max(unit, widest/resolution)
+	return least, most, max(commonDivisor(steps), widest/resolution)
 }
 
 // levelValues evaluates Σ coefficient · bit over one variable's bits, at each of its codewords.

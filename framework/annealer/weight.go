@@ -18,7 +18,7 @@ const (
 //   - the widest range of energy over one variable's levels, at the start and at some random points, and
 //   - the gain per unit of penalty at the invalid bits that a descent without penalties reaches.
 func (p *encodedProblem) penaltyWeight() float64 {
-	rng := rand.New(rand.NewPCG(0, 0)) //nolint:gosec // The probes only need to be spread out and repeatable.
+	rng := rand.New(rand.NewPCG(0, 0))
 	var gain float64
 	lowest := math.Inf(1)
 	var probes [][]bool
