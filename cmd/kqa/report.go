@@ -34,8 +34,9 @@ Several study files, or several stores of one, are compared on one page.`,
 		if path == "" {
 			path = strings.TrimSuffix(args[0], filepath.Ext(args[0])) + ".html"
 		}
-		if slices.ContainsFunc(studies, func(s shownStudy) bool { return sameFile(path, s.path) || sameFile(path, s.storePath(s.path)) }) {
-			return usagef("the report would overwrite %s: give --output another name, such as report.html", path)
+		isInput := func(s shownStudy) bool { return sameFile(path, s.path) || sameFile(path, s.storePath(s.path)) }
+		if extension := filepath.Ext(path); extension == ".db" || extension == ".hcl" || slices.ContainsFunc(studies, isInput) {
+			return usagef("a report named %s could overwrite a study: give --output another name, such as report.html", path)
 		}
 		var sources []report.Source
 		for _, study := range studies {

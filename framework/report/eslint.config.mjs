@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 
 // The linter's packages are installed under .tools, where an import from this folder would not look.
-const require = createRequire(new URL("../../.tools/node/", import.meta.url));
+const require = createRequire(`${import.meta.dirname}/../../.tools/node/`);
 
 export default [
   require("@eslint/js").configs.recommended,

@@ -138,7 +138,7 @@ func checkWeights(t *testing.T, browser context.Context) {
 	s := tradeOff(t, 2)
 	page, best := openReport(t, browser, s), s.Best().Results
 	page.shows("#tiles", fmt.Sprintf("Best weighted cost%.6g", 2*best["cost"]-2*best["strength"]))
-	page.shows("#prediction text.title", "predicted cost")
+	page.shows("#importance .note", "weighted cost")
 }
 
 func checkOnlyFailures(t *testing.T, browser context.Context) {

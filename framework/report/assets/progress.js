@@ -50,14 +50,12 @@ export const convergenceCard = (study, goal) => {
   }));
 };
 
-/** @type {(study: Study, wanted: Goal) => HTMLElement} */
-export const predictionCard = (study, wanted) => {
-  // The search predicts each objective, but not their weighted sum.
-  const goal = [wanted, ...study.goals].find(({ name }) => study.trials.some((trial) => Number.isFinite(lookUp(trial.predicted, name)))) ?? wanted;
+/** @type {(study: Study, goal: Goal) => HTMLElement} */
+export const predictionCard = (study, goal) => {
   const heading = { id: "prediction", title: "Predicted against observed" };
   const series = byOutcome(study.trials, "dots", (trial) => trialMark(study, trial, lookUp(trial.predicted, goal.name), lookUp(trial.results, goal.name)));
   const values = series.flatMap(({ points }) => points.flatMap(({ x, y }) => [x, y]));
-  if (values.length === 0) return card(heading, emptyNote("No complete trial has a prediction. Random, starting and imported points get none."));
+  if (values.length === 0) return card(heading, emptyNote("No complete trial has a prediction. Random, starting and imported points get none, and nor do weighted objectives."));
   const [log, control] = logChoice("prediction-scale", values);
   const note = `What the search expected of ${counted(values.length / 2, "trial")} before evaluating them. Perfect foresight lies on the dashed line.`;
   return card({ ...heading, note, controls: [control] }, chart({

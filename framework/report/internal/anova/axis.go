@@ -41,7 +41,7 @@ func newData(dimensions []space.Dimension, points []space.Point, targets []float
 		}
 		levels := make([]int, len(points))
 		for p, point := range points {
-			levels[p] = d.axes[j].nearest(point[j])
+			levels[p] = space.NearestIn(d.axes[j].coordinates, point[j])
 		}
 		d.levels = append(d.levels, levels)
 	}
@@ -113,12 +113,4 @@ func centred(n int, kernel func(i, k int) float64) *mat.Dense {
 		table.Scale(float64(n)/table.Trace(), table)
 	}
 	return table
-}
-
-func (a *axis) nearest(x float64) int {
-	above, _ := slices.BinarySearch(a.coordinates, x)
-	if above == len(a.coordinates) || above > 0 && x-a.coordinates[above-1] < a.coordinates[above]-x {
-		return above - 1
-	}
-	return above
 }
