@@ -73,7 +73,7 @@ func (c *columns) claim(heading string, r role) {
 
 // heading is a role's plain name, unless that would be read as another role.
 func (c *columns) heading(r role) string {
-	if c.exact[r.name] == r || len(c.match(r.name)) == 0 && r.name == trim(r.name) && r.name != "" {
+	if c.exact[r.name] == r || len(c.match(r.name)) == 0 && r.name == trim(r.name) && r.name != "" && !strings.Contains(r.name, "[") {
 		return r.name
 	}
 	return string(r.kind) + r.name

@@ -112,7 +112,7 @@ func (r Reader) parse(t *table, c *columns) ([]Row, error) {
 	if r.Decimal != "" && r.Decimal != "." && r.Decimal != "," {
 		return nil, fmt.Errorf(`--decimal is "." or ",", not %q`, r.Decimal)
 	}
-	p := &parser{Reader: r, table: t, columns: c, listings: map[*space.Variable]*listing{}, told: map[int]Row{}}
+	p := &parser{Reader: r, table: t, columns: c, listings: map[*space.Variable]*listing{}}
 	var rows []Row
 	if p.assignRoles(); len(p.mistakes) == 0 {
 		rows = p.rows()

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -26,8 +25,6 @@ type parser struct {
 	positions map[role]int
 	notation  notation
 	listings  map[*space.Variable]*listing
-	// told holds the rows with an outcome by trial, for kqa tell.
-	told map[int]Row
 
 	mistakes, notes []string
 }
@@ -71,7 +68,7 @@ func (p *parser) rows() []Row {
 		if p.readPoint(r, cells, &row.Trial) {
 			p.readOutcome(r, cells, &row.Trial)
 		}
-		if len(p.mistakes) > before || p.isRepeat(row) {
+		if len(p.mistakes) > before {
 			continue
 		}
 		row.Trial.Variables = p.Goals.Space.Values(row.Trial.Point)
@@ -81,7 +78,7 @@ func (p *parser) rows() []Row {
 		}
 	}
 	if len(outside) > 0 {
-		p.notes = append(p.notes, "outside the study's bounds, so never the best trial: "+suggest.List(outside))
+		p.notes = append(p.notes, "check these values, which lie outside the bounds: "+suggest.List(outside))
 	}
 	return rows
 }
@@ -209,18 +206,4 @@ func (p *parser) readOutcome(r record, cells map[role]cell, t *trial.Trial) {
 			}
 		}
 	}
-}
-
-// isRepeat reports whether kqa tell has met the row's trial with an outcome before, which is a mistake unless the two agree.
-func (p *parser) isRepeat(row Row) bool {
-	if p.Asked == nil || row.Trial.State == trial.Pending {
-		return false
-	}
-	first, found := p.told[row.Trial.Number]
-	if !found {
-		p.told[row.Trial.Number] = row
-	} else if !slices.Equal(first.Trial.Point, row.Trial.Point) || !maps.Equal(first.Trial.Results, row.Trial.Results) {
-		p.failf("%s: trial %d is also in %s, with other values. Keep one of them", row.Place, row.Trial.Number, strings.TrimPrefix(first.Place, p.name+": "))
-	}
-	return found
 }

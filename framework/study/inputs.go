@@ -1,6 +1,7 @@
 package study
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -55,7 +56,10 @@ func (l *loader) readInput(block *hclsyntax.Block, given map[string]string) {
 		value = a.byName["default"].value
 	}
 	wanted := typeOf(value)
-	if a.has("type") && l.readInputType(a, block.Body.Attributes["type"].Expr, &wanted) && a.has("default") && typeOf(value) != wanted {
+	if a.has("type") && !l.readInputType(a, block.Body.Attributes["type"].Expr, &wanted) {
+		return
+	}
+	if a.has("default") && typeOf(value) != wanted {
 		l.addf(a.place("default"), "Change the default or the type.", "default: expected a %s, not %s", wanted, expr.Describe(value))
 	}
 	text, isGiven := given[name]
@@ -110,7 +114,7 @@ func (l *loader) inputValue(text, wanted string) (cty.Value, error) {
 		if evaluated, err := l.evaluator.Value(expression); err == nil && (wanted != "" || !isArithmetic) {
 			value = evaluated
 		} else if l.evaluator.Exhausted() {
-			return value, fmt.Errorf("the value takes more steps than the limit on evaluation")
+			return value, errors.New("the value takes more steps than the limit on evaluation")
 		}
 	}
 	if wanted != "" && typeOf(value) != wanted {

@@ -38,7 +38,7 @@ func (r *report) parse(content []byte) *hclsyntax.Body {
 	if guessed {
 		problems = append(checkUnambiguous(tokens), problems...)
 	}
-	if problems = append(problems, checkLimits(tokens)...); !problems.HasErrors() {
+	if problems = append(checkLimits(tokens), problems...); !problems.HasErrors() {
 		var file *hcl.File
 		if file, problems = hclsyntax.ParseConfig(source, r.path, hcl.InitialPos); !problems.HasErrors() {
 			body, _ := file.Body.(*hclsyntax.Body)
@@ -99,7 +99,7 @@ func checkLimits(tokens hclsyntax.Tokens) hcl.Diagnostics {
 	for _, token := range tokens {
 		top := &levels[len(levels)-1]
 		chain := func(l *level, change int) { l.chained, chained = l.chained+change, chained+change }
-		switch token.Type { //nolint:exhaustive // the other tokens do not nest
+		switch token.Type {
 		case hclsyntax.TokenOBrace, hclsyntax.TokenOBrack, hclsyntax.TokenOParen, hclsyntax.TokenOQuote, hclsyntax.TokenOHeredoc,
 			hclsyntax.TokenTemplateInterp, hclsyntax.TokenTemplateControl:
 			levels = append(levels, level{})

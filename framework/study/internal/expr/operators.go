@@ -95,6 +95,9 @@ func (e *Evaluator) operate(op *hclsyntax.Operation, left, right cty.Value) (cty
 	case hclsyntax.OpLogicalOr:
 		return e.choose(left, cty.True, right)
 	}
+	if IsList(left) || IsList(right) {
+		return cty.NilVal, errWholeList()
+	}
 	a, err := Exact(left)
 	if err != nil {
 		return cty.NilVal, err
@@ -121,7 +124,7 @@ func (e *Evaluator) equal(left, right cty.Value) (bool, error) {
 }
 
 func errWholeList() error {
-	return fail("Use an entry such as var.x[0], the total sum(var.x), or one condition for each: [for x in var.x : x <= 1].",
+	return fail("Use an entry such as var.x[0], the total sum(var.x), or each entry in turn: [for x in var.x : x <= 1].",
 		"a whole list cannot be calculated with or compared")
 }
 

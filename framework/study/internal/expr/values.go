@@ -166,7 +166,7 @@ func Strings(value cty.Value) ([]string, error) {
 func Native(value cty.Value) (any, error) {
 	switch {
 	case value.IsNull():
-		return nil, nil //nolint:nilnil // null is a value
+		return nil, nil
 	case IsList(value):
 		return each(value.AsValueSlice(), Native)
 	case IsMap(value):
