@@ -161,9 +161,20 @@ func (j *Job) Finish(exitStatus int, stdout, output *Tail) (plugin.Evaluation, e
 	return plugin.Evaluation{Results: results, Output: output.String()}, nil
 }
 
-// Tidy removes the folder of a successful trial, if the user asked for that.
-func (j *Job) Tidy() {
-	if !j.plan.keepSuccessful {
-		_ = os.RemoveAll(j.Folder) // A folder that stays is no reason to lose the result.
+// Tidy removes the folder of a successful trial, but for the entries named, if the user asked for that.
+// What cannot be removed stays: it is no reason to lose the result.
+func (j *Job) Tidy(except ...string) {
+	if j.plan.keepSuccessful {
+		return
 	}
+	entries, _ := os.ReadDir(j.Folder)
+	for _, entry := range entries {
+		if !slices.Contains(except, entry.Name()) {
+			_ = os.RemoveAll(filepath.Join(j.Folder, entry.Name()))
+		}
+	}
+	_ = os.Remove(j.Folder)
 }
+
+// ResultFile is the path of the results within Folder, or "" if they are on standard output.
+func (j *Job) ResultFile() string { return j.plan.resultFile }

@@ -60,7 +60,7 @@ func (g *Guard) start(command *exec.Cmd) (*tree, error) {
 	g.started++
 	mark := g.mark + strconv.Itoa(g.started)
 	command.Env = append(command.Environ(), mark)
-	command.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
+	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	if err := command.Start(); err != nil {
 		return nil, err
 	}
@@ -136,7 +136,7 @@ func (t *tree) end() {
 	}
 }
 
-// members lists the live processes of the tree: those in its session, those with its mark, and their descendants.
+// members lists the live processes of the tree: those in its group, those with its mark, and their descendants.
 // It adds them to known, which holds on to a process whose parent has ended. Without /proc it gives the process group.
 func (t *tree) members(known map[int]bool) []int {
 	processes := listProcesses()
@@ -147,7 +147,7 @@ func (t *tree) members(known map[int]bool) []int {
 		return nil
 	}
 	for _, p := range processes {
-		if !known[p.pid] && (p.session == t.leader || bytes.Contains(procFile(p.pid, "environ"), t.mark)) {
+		if !known[p.pid] && (p.group == t.leader || bytes.Contains(procFile(p.pid, "environ"), t.mark)) {
 			known[p.pid] = true
 		}
 	}
@@ -166,7 +166,7 @@ func (t *tree) members(known map[int]bool) []int {
 	return members
 }
 
-type process struct{ pid, parent, session int }
+type process struct{ pid, parent, group int }
 
 func listProcesses() []process {
 	entries, _ := os.ReadDir("/proc")
@@ -176,10 +176,10 @@ func listProcesses() []process {
 		if err != nil {
 			continue
 		}
-		// The fields after the program's name, which may hold any character: state, parent, group, session.
+		// The fields after the program's name, which may hold any character: state, parent, group.
 		stat := procFile(pid, "stat")
-		p, state, group := process{pid: pid}, "", 0
-		_, err = fmt.Sscan(string(stat[bytes.LastIndexByte(stat, ')')+1:]), &state, &p.parent, &group, &p.session)
+		p, state := process{pid: pid}, ""
+		_, err = fmt.Sscan(string(stat[bytes.LastIndexByte(stat, ')')+1:]), &state, &p.parent, &p.group)
 		if err == nil && state != "Z" {
 			processes = append(processes, p)
 		}

@@ -130,7 +130,7 @@ func (r *Reader) readNumber(line string) (plugin.Results, error) {
 	case len(r.objectives) == 1:
 		return plugin.Results{r.objectives[0]: number}, nil
 	default:
-		return plugin.Results{"": number}, nil
+		return plugin.Results{plugin.SoleObjective: number}, nil
 	}
 }
 
