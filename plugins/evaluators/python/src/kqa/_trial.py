@@ -1,0 +1,91 @@
+"""What an evaluator gets and gives, and one call of it."""
+
+import os
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, SupportsFloat
+
+from kqa._protocol import EvaluateRequest, EvaluateResponse
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One point to evaluate."""
+
+    variables: dict[str, Any]
+    """The values by name: int, float, str or bool, or a list for a variable with a count."""
+    number: int = 0
+    attempt: int = 1
+    """Goes up when the trial is tried again after a TransientError."""
+    study: str = ""
+    """With number and attempt, this names the evaluation across restarts."""
+
+
+Results = SupportsFloat | Mapping[str, SupportsFloat | None]
+"""The only objective, or results by name. A result that is None counts as absent."""
+
+Evaluator = Callable[[Trial], Results]
+
+
+class TransientError(Exception):
+    """A failure that says nothing about the point, such as a busy licence. The point is tried again."""
+
+
+def answer(evaluate: Evaluator, request: bytes) -> Any:
+    """Evaluate a serialized EvaluateRequest. Whatever goes wrong fails this trial alone."""
+    message = EvaluateRequest.FromString(request)
+    variables = {name: _decode(value) for name, value in sorted(message.variables.items())}
+    trial = Trial(variables, message.trial, message.attempt, message.study)
+    process = os.getpid()
+    try:
+        return EvaluateResponse(success=_encode(evaluate(trial)))
+    except _BadResultError as error:
+        return failure(str(error))
+    except (Exception, SystemExit) as error:
+        if os.getpid() != process:
+            raise  # A child that the function forked is exiting.
+        frames = error.__traceback__ and error.__traceback__.tb_next
+        return failure(
+            f"{type(error).__name__}: {error}".splitlines()[0].removesuffix(": ")[:500],
+            transient=isinstance(error, TransientError),
+            output="".join(traceback.format_exception(type(error), error, frames)),
+        )
+
+
+def failure(message: str, *, transient: bool = False, output: str = "") -> Any:
+    """Build the EvaluateResponse of a trial that gave no results."""
+    return EvaluateResponse(failure={"message": _as_utf8(message), "transient": transient}, output=_as_utf8(output))
+
+
+def _as_utf8(text: str) -> str:
+    return text.encode(errors="backslashreplace").decode()
+
+
+def _decode(value: Any) -> Any:
+    kind = value.WhichOneof("kind")
+    if kind == "list":
+        return [_decode(element) for element in value.list.values]
+    if kind in ("numbers", "integers"):
+        return getattr(value, kind).values[:]
+    return getattr(value, kind) if kind else None
+
+
+class _BadResultError(Exception):
+    pass
+
+
+def _encode(results: Results) -> dict[str, Any]:
+    if isinstance(results, Mapping):
+        named = ((str(name), value) for name, value in results.items() if value is not None)
+        return {"results": {name: _number(value, f"the result {name!r} is") for name, value in named}}
+    return {"value": _number(results, "the evaluator returned")}
+
+
+def _number(value: Any, subject: str) -> float:
+    try:
+        if not isinstance(value, str | bytes):
+            return float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise _BadResultError(f"{subject} {value!r:.200}: return a number, or a dict of numbers by name")
