@@ -64,7 +64,12 @@ func (p *Plan) Job(trial plugin.Trial) (*Job, error) {
 		job.Directory = job.Folder
 	}
 	job.values = map[string]any{trialName: int64(trial.Number), trialDirName: job.Folder, studyDirName: p.studyDirectory}
-	maps.Copy(job.values, trial.Variables)
+	for name, value := range trial.Variables {
+		// Only a variable that was declared here can take one of those names, not one that a client made up.
+		if _, reserved := job.values[name]; !reserved || slices.Contains(p.labels, name) || slices.Contains(p.labels, name+"[0]") {
+			job.values[name] = value
+		}
+	}
 
 	for _, argument := range p.arguments {
 		words, err := argument.fillArgument(job.values)

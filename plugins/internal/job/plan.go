@@ -20,6 +20,8 @@ import (
 // Plan is the checked options: what all trials have in common.
 type Plan struct {
 	studyDirectory, workDirectory string
+	// labels names the dimensions, if they are known.
+	labels []string
 
 	// written is the command as the user gave it, for messages.
 	written     string
@@ -42,6 +44,7 @@ type Plan struct {
 func NewPlan(config plugin.Config) (*Plan, error) {
 	options := config.Options
 	plan := &Plan{
+		labels:         config.Variables,
 		keepSuccessful: options.String("keep_folders") != "failed",
 		maxOutput:      options.Int("max_output"),
 	}

@@ -1,0 +1,89 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kernel-qa/kqa/cmd/kqa/internal/scaffold"
+)
+
+func init() { register(newInitCommand) }
+
+func newInitCommand(*globals) *cobra.Command {
+	languages := scaffold.Languages()
+	command := &cobra.Command{
+		Use:   "init DIR",
+		Short: "Write a study and an evaluator that run as they are",
+		Long: `Init writes a study file and a small evaluator into DIR, and prints the commands that run them.
+For python, node and go it adds a copy of the SDK. It overwrites nothing.`,
+		Example: `  kqa init my-study
+  kqa init my-study --evaluator python`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) != 1 || args[0] == "" {
+				return errors.New("name one folder, in quotes if its name has a space")
+			}
+			return nil
+		},
+	}
+	language := command.Flags().String("evaluator", "command", "the `KIND` of evaluator: "+strings.Join(languages, ", "))
+	cobra.CheckErr(command.RegisterFlagCompletionFunc("evaluator", cobra.FixedCompletions(languages, cobra.ShellCompDirectiveNoFileComp)))
+
+	command.RunE = func(command *cobra.Command, args []string) error {
+		if !slices.Contains(languages, *language) {
+			return usagef("--evaluator is one of %s, not %q; a command can be in any language", strings.Join(languages, ", "), *language)
+		}
+		folder := filepath.Clean(args[0])
+		project, err := scaffold.Write(folder, *language)
+		if err != nil {
+			return err
+		}
+		steps := slices.Concat(project.Setup, []string{ownName() + " run " + scaffold.StudyFile})
+		if strings.HasPrefix(folder, "-") {
+			folder = "./" + folder
+		}
+		if folder != "." {
+			steps = slices.Insert(steps, 0, "cd "+shellWord(folder))
+		}
+		_, err = fmt.Fprintf(command.OutOrStdout(), "Wrote a study to %s. To run it:\n\n  %s\n\nThen put your variables in %s and your function in %s.\n",
+			folder, strings.Join(steps, "\n  "), scaffold.StudyFile, project.Source)
+		return err
+	}
+	return command
+}
+
+// ownName is what starts this program from any folder. A kqa from an unpacked archive is not on the PATH.
+func ownName() string {
+	self, err := os.Executable()
+	if err != nil {
+		return "kqa"
+	}
+	if found, err := exec.LookPath("kqa"); err == nil && filepath.IsAbs(found) {
+		a, _ := os.Stat(found)
+		if b, _ := os.Stat(self); os.SameFile(a, b) {
+			return "kqa"
+		}
+	}
+	return shellWord(self)
+}
+
+var plainWord = regexp.MustCompile(`^[\pL\pN_./:+-]+$`)
+
+func shellWord(word string) string {
+	switch {
+	case plainWord.MatchString(filepath.ToSlash(word)):
+		return word
+	case runtime.GOOS == "windows":
+		return `"` + word + `"`
+	default:
+		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+	}
+}
