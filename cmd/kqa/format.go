@@ -33,18 +33,17 @@ func objectivesOf(goals trial.Goals, t *trial.Trial) string {
 	return strings.Join(parts, ", ")
 }
 
-// resultsOf gives all of a trial's results in full, those that the study needs first.
-func resultsOf(goals trial.Goals, t *trial.Trial) string {
-	names := goals.Required()
-	for _, name := range slices.Sorted(maps.Keys(t.Results)) {
-		if !slices.Contains(names, name) {
-			names = append(names, name)
+// resultsOf gives results in full, those that the study needs first.
+func resultsOf(goals trial.Goals, results map[string]float64) string {
+	var parts []string
+	required := goals.Required()
+	further := slices.DeleteFunc(slices.Sorted(maps.Keys(results)), func(name string) bool { return slices.Contains(required, name) })
+	for _, name := range slices.Concat(required, further) {
+		if result, found := results[name]; found {
+			parts = append(parts, name+" = "+literal(result))
 		}
 	}
-	for i, name := range names {
-		names[i] = name + " = " + literal(t.Results[name])
-	}
-	return strings.Join(names, ", ")
+	return strings.Join(parts, ", ")
 }
 
 func variableLines(goals trial.Goals, t *trial.Trial) (lines []string) {

@@ -65,8 +65,8 @@ func receiptText(receipt runner.Receipt) string {
 	mention(receipt.Blank, "without results skipped")
 	var p page
 	p.add("Recorded", strings.Join(parts, ", "))
-	if receipt.Outside > 0 {
-		p.add("Outside", counted(receipt.Outside, "trial")+" beyond the bounds or constraints: learned from, but never the best")
+	if receipt.Infeasible > 0 {
+		p.add("Infeasible", fmt.Sprintf("%d of them: learned from, but never the best", receipt.Infeasible))
 	}
 	p.add("Pending", pendingLines(receipt.Study)...)
 	p.addBest(receipt.Study)

@@ -1,6 +1,15 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kernel-qa/kqa/framework/trial"
+)
 
 func init() { register(newStatusCommand) }
 
@@ -9,17 +18,58 @@ func newStatusCommand(*globals) *cobra.Command {
 		Use:   "status STUDY.hcl",
 		Short: "Show a study's progress and its best trial, also during a run",
 		Example: `  kqa status study.hcl
-  kqa status study.hcl --json`,
+  kqa status study.hcl --json
+  kqa status study.hcl --trial 7`,
 		Args: studyArgument,
 	}
 	flags := newStudyFlags(command)
 	asJSON := command.Flags().Bool("json", false, "print the summary as JSON")
+	var number *int
+	command.Flags().Func("trial", "show trial `N` in full, with the evaluator's last output", wholeNumber(&number))
+	command.MarkFlagsMutuallyExclusive("json", "trial")
+
 	command.RunE = func(command *cobra.Command, args []string) error {
 		snapshot, err := flags.read(command, args[0])
-		if err != nil {
+		switch {
+		case err != nil:
 			return err
+		case number == nil:
+			return printSummary(command.OutOrStdout(), snapshot, *asJSON)
+		case *number > len(snapshot.Trials):
+			return fmt.Errorf("there is no trial %d: the study has %s", *number, counted(len(snapshot.Trials), "trial"))
 		}
-		return printSummary(command.OutOrStdout(), snapshot, *asJSON)
+		_, err = io.WriteString(command.OutOrStdout(), trialText(snapshot.Goals, &snapshot.Trials[*number-1]))
+		return err
 	}
 	return command
+}
+
+func trialText(goals trial.Goals, t *trial.Trial) string {
+	var p page
+	state := string(t.State)
+	if t.State == trial.Complete && !goals.Feasible(t) {
+		state += ", not feasible"
+	}
+	if t.Attempt > 1 {
+		state += fmt.Sprintf(", attempt %d", t.Attempt)
+	}
+	p.add("Trial", fmt.Sprintf("%d, %s", t.Number, state))
+	p.add("Origin", string(t.Origin))
+	p.add("Point", variableLines(goals, t)...)
+	p.addText("Predicted", resultsOf(goals, t.Predicted))
+	p.addText("Results", resultsOf(goals, t.Results))
+	p.addText("Failure", t.Failure)
+	p.add("Started", t.Started.Format(time.DateTime))
+	if t.State != trial.Pending && t.Owner == trial.Run {
+		p.add("Time", duration(t.Finished.Sub(t.Started).Seconds()))
+	}
+	p.addText("Output", t.Output)
+	return p.String()
+}
+
+// addText adds text of any number of lines, or none.
+func (p *page) addText(heading, text string) {
+	if text = strings.TrimSpace(text); text != "" {
+		p.add(heading, strings.Split(text, "\n")...)
+	}
 }

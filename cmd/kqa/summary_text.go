@@ -124,7 +124,7 @@ func bestLines(s *store.Snapshot) []string {
 	if s.Study.Settings.Noisy && best.Number == s.Recommended {
 		title += ", chosen by the model"
 	}
-	return append([]string{title + ": " + resultsOf(s.Goals, best)}, variableLines(s.Goals, best)...)
+	return append([]string{title + ": " + resultsOf(s.Goals, best.Results)}, variableLines(s.Goals, best)...)
 }
 
 func correlationLines(s *store.Snapshot) (lines []string) {

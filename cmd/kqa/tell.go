@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/spf13/cobra"
@@ -71,7 +72,7 @@ func assigned(reader sheet.Reader, number int, arguments []string, failed bool) 
 	case failed && row.Trial.State == trial.Complete:
 		return nil, usagef("a failed trial has no results: give the results or --failed, not both")
 	case failed:
-		row.Trial.State = trial.Failed
+		row.Trial.State, row.Trial.Failure = trial.Failed, cmp.Or(row.Trial.Failure, "marked as failed")
 	case row.Trial.State == trial.Pending:
 		return nil, usagef("trial %d needs its results: give %s=VALUE, or --failed", number, reader.Goals.Objectives[0].Name)
 	}

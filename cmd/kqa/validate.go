@@ -132,7 +132,7 @@ func evaluateOnce(ctx context.Context, out io.Writer, of *study.Study, checked *
 		p.add("Point", variableLines(of.Goals, &t)...)
 	}
 	if err == nil {
-		p.add("Results", resultsOf(of.Goals, &t))
+		p.add("Results", resultsOf(of.Goals, t.Results))
 		p.add("Time", duration(t.Finished.Sub(t.Started).Seconds()))
 	}
 	_, writeErr := fmt.Fprint(out, "\n", p.String())

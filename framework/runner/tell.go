@@ -20,8 +20,8 @@ type Receipt struct {
 	Recorded, Corrected int
 	// Known rows say what the store already holds, and Blank ones have no result yet. Both change nothing.
 	Known, Blank int
-	// Outside counts the recorded rows beyond the bounds or known constraints, which teach the model but are never the best.
-	Outside int
+	// Infeasible counts the recorded results that break a bound or a constraint. They teach the model, but are never the best.
+	Infeasible int
 	// Study is the state of the study afterwards.
 	Study *store.Snapshot
 }
@@ -59,19 +59,12 @@ func Tell(ctx context.Context, config Config, correct bool, read func(asked func
 // settle returns the trials that the rows change.
 func (r *Receipt) settle(trials []trial.Trial, rows []sheet.Row, correct bool) (told []trial.Trial, err error) {
 	var conflicts []error
-	seen := map[int]*sheet.Row{}
 	for i := range rows {
 		row := &rows[i]
-		stored, earlier := &trials[row.Trial.Number-1], seen[row.Trial.Number]
-		if row.Trial.State == trial.Pending {
+		switch stored := &trials[row.Trial.Number-1]; {
+		case row.Trial.State == trial.Pending:
 			r.Blank++
-			continue
-		}
-		seen[stored.Number] = row
-		switch {
-		case earlier != nil && !agrees(&row.Trial, &earlier.Trial):
-			conflicts = append(conflicts, fmt.Errorf("%s: trial %d has another outcome in %s: keep one", row.Place, stored.Number, earlier.Place))
-		case earlier != nil || agrees(&row.Trial, stored):
+		case agrees(&row.Trial, stored):
 			r.Known++
 		// A result that arrives after its trial was given up is late, and contradicts no number.
 		case stored.State == trial.Pending || (stored.State == trial.Failed && row.Trial.State == trial.Complete):
@@ -154,8 +147,8 @@ func (s *session) enter(ctx context.Context, trials []trial.Trial, receipt *Rece
 	}
 	s.remember(trials...)
 	for i := range trials {
-		if !s.history.Goals.Space.Allows(trials[i].Point) {
-			receipt.Outside++
+		if trials[i].State == trial.Complete && !s.history.Goals.Feasible(&trials[i]) {
+			receipt.Infeasible++
 		}
 	}
 	receipt.Study = s.history
