@@ -89,11 +89,22 @@ func (f *studyFolder) await(what string, holds func() bool) {
 func (f *studyFolder) awaitEnd(pids []int) {
 	f.Helper()
 	for _, pid := range pids {
-		f.await(fmt.Sprintf("the end of %q", procFile(pid, "cmdline")), func() bool {
-			status := procFile(pid, "status")
-			return status == "" || strings.Contains(status, "State:\tZ")
-		})
+		f.await(fmt.Sprintf("the end of %q", procFile(pid, "cmdline")), func() bool { return hasEnded(pid) })
 	}
+}
+
+// awaitIn waits for something that a process is to bring about.
+func (f *studyFolder) awaitIn(p *kqaProcess, what string, holds func() bool) {
+	f.Helper()
+	f.await(what, func() bool { return holds() || hasEnded(p.Process.Pid) })
+	if !holds() {
+		f.Fatalf("%v ended before %s: %v\n%s", p.Args, what, p.Wait(), &p.stderr)
+	}
+}
+
+func hasEnded(pid int) bool {
+	status := procFile(pid, "status")
+	return status == "" || strings.Contains(status, "State:\tZ")
 }
 
 // procFile is empty for a process that has ended.

@@ -55,7 +55,7 @@ func TestKilledRunsLoseNothingAndEndLikeAnUnbrokenOne(t *testing.T) {
 			// The first kill comes as the run starts up.
 			for _, count := range []int{0, 5, 14, 23} {
 				run := f.start("run")
-				f.await("more trials", func() bool { return len(f.trials()) >= count })
+				f.awaitIn(run, "more trials", func() bool { return len(f.trials()) >= count })
 				time.Sleep(time.Duration(rng.Int64N(int64(20 * time.Millisecond))))
 				children := descendants(run.Process.Pid)
 				_, _ = run.Process.Kill(), run.Wait()
@@ -100,7 +100,7 @@ case $input in *'"trial":12,'* | *'"trial": 12,'*)
 esac
 echo "$input" | sed 's/.*"x": *\([0-9]*\).*/\1/'`)
 	run = f.start("run")
-	f.await("trial 12", func() bool { _, err := os.Stat(filepath.Join(f.path, "waiting")); return err == nil })
+	f.awaitIn(run, "trial 12", func() bool { _, err := os.Stat(filepath.Join(f.path, "waiting")); return err == nil })
 	return f, run
 }
 
