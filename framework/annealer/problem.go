@@ -67,7 +67,9 @@ func encode(ctx context.Context, encoders *engine.Encoders, problem plugin.Probl
 	return p, err
 }
 
-func isNotFinite(entry qubo.Entry) bool { return math.IsNaN(entry.Weight) || math.IsInf(entry.Weight, 0) }
+func isNotFinite(entry qubo.Entry) bool {
+	return math.IsNaN(entry.Weight) || math.IsInf(entry.Weight, 0)
+}
 
 // request builds the job for a solver, and names the constraints that it leaves out.
 func (p *encodedProblem) request(capacity plugin.Capacity) (request plugin.QUBORequest, unexpressed []string) {
