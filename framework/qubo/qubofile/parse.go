@@ -170,7 +170,7 @@ func (p *parser) bit(field string) (int32, error) {
 	if err != nil || bit < first || bit >= first+count {
 		return 0, fmt.Errorf("bit %.40q is not a whole number from %d to %d", field, first, first+count-1)
 	}
-	return int32(bit - first), nil //nolint:gosec // At most maxBits.
+	return int32(bit - first), nil
 }
 
 func weight(field string) (float64, error) {

@@ -23,7 +23,7 @@ type job struct {
 }
 
 func (j *job) newRead(number int) *Read {
-	stream := uint64(number+2) * 0x9e3779b97f4a7c15 //nolint:gosec // Numbers start at −1.
+	stream := uint64(number+2) * 0x9e3779b97f4a7c15
 	return &Read{Number: number, Scale: j.scale, Rand: rand.New(rand.NewPCG(j.seed, stream)), Stopped: j.stopped}
 }
 

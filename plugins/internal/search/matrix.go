@@ -73,7 +73,7 @@ func newMatrix(model *qubo.Model) *matrix {
 // quantize rounds toward zero, so that no sum of coefficients outgrows its bound.
 func quantize(value float64, blurred *int) int32 {
 	units := int32(value)
-	if uint32(units+coarseUnits) < 2*coarseUnits && float64(units) != value { //nolint:gosec // One test for both signs.
+	if uint32(units+coarseUnits) < 2*coarseUnits && float64(units) != value { // One test for both signs.
 		*blurred++
 	}
 	return units
@@ -92,7 +92,7 @@ func polynomial(model *qubo.Model) (linear []float64, couplings []qubo.Coupling)
 		return linear, model.Couplings
 	}
 	couplings = make([]qubo.Coupling, 0, bits*(bits-1)/2+len(model.Couplings))
-	for j := range int32(bits) { //nolint:gosec // At most maxDenseBits.
+	for j := range int32(bits) {
 		for i := range j {
 			couplings = append(couplings, qubo.Coupling{I: i, LevelI: 1, J: j, LevelJ: 1})
 		}

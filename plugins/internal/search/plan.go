@@ -57,7 +57,7 @@ func (p plan) sweepsOf(read int) int {
 // luby returns element i, from 1, of 1, 1, 2, 1, 1, 2, 4, 1, …
 func luby(i int) int {
 	for {
-		half := 1 << (bits.Len(uint(i)) - 1) //nolint:gosec // i is positive.
+		half := 1 << (bits.Len(uint(i)) - 1)
 		if i == 2*half-1 {
 			return half
 		}

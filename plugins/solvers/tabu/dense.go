@@ -3,7 +3,7 @@ package tabu
 import "github.com/kernel-qa/kqa/plugins/internal/search"
 
 // A sweep flips one bit in so many, which takes about as long as a sweep of annealing.
-const bitsPerFlip = 2
+const bitsPerFlip = 4
 
 // calendar is a ring with a place for each of the coming moves. It holds the bit whose tenure ends then, plus 1.
 type calendar []int

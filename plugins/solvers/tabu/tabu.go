@@ -27,6 +27,6 @@ func scatterChance(read *search.Read) float64 {
 
 // tenures returns the range from which each tenure is drawn; a fixed one would let the search go round in circles.
 func tenures(variables int) (shortest, longest int) {
-	longest = max(1, min(variables/2, variables/50+12))
-	return min(longest, 1+variables/50), longest
+	longest = max(1, min(variables/2, variables/150+11))
+	return min(longest, 1+variables/150), longest
 }
