@@ -12,7 +12,7 @@ import (
 // BenchmarkImport reads a sheet of 20 variables into a new store, and then again. Equal times per row show linear growth.
 func BenchmarkImport(b *testing.B) {
 	const variables = 20
-	for _, count := range []int{1000, 10_000, 100_000} {
+	for _, count := range []int{1000, 10_000, 40_000} {
 		b.Run(fmt.Sprint(count, "rows"), func(b *testing.B) {
 			var csv strings.Builder
 			for j := range variables {

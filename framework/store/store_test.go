@@ -7,6 +7,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -51,7 +52,7 @@ func recipeTrials() []trial.Trial {
 	}
 }
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -282,4 +283,20 @@ func TestCorrelationUsesOnlyPredictedResults(t *testing.T) {
 	if correlation, trials := s.Correlation("y"); correlation != 0.5 || trials != 3 {
 		t.Errorf("got %v over %d trials", correlation, trials)
 	}
+}
+
+// BenchmarkTrial writes a quick trial of 80 variables as a run does: pending, then complete.
+func BenchmarkTrial(b *testing.B) {
+	s, err := Open(b.Context(), filepath.Join(b.TempDir(), "quick.db"), nil)
+	must(b, err)
+	_, err = s.Adopt(b.Context(), recipe(), nil)
+	must(b, err)
+	t := trial.Trial{Owner: trial.Run, Variables: space.Values{"x": slices.Repeat([]float64{-2.7}, 80)}}
+	for b.Loop() {
+		t.Number, t.State, t.Results = t.Number+1, trial.Pending, nil
+		must(b, s.Save(b.Context(), t))
+		t.State, t.Results = trial.Complete, map[string]float64{"value": 1.0 / 3}
+		must(b, s.Save(b.Context(), t))
+	}
+	must(b, s.Close())
 }
