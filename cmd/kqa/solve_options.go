@@ -40,7 +40,7 @@ func (f *solveFlags) solverOptions(description plugin.Description) (plugin.Optio
 			return nil, fmt.Errorf("solver %q has no option %q", f.solver, name)
 		}
 		var err error
-		if given[name], err = parseOption(option, text); err != nil {
+		if given[name], err = solverOption(option, text); err != nil {
 			return nil, err
 		}
 	}
@@ -57,28 +57,28 @@ func (f *solveFlags) solverOptions(description plugin.Description) (plugin.Optio
 	return options, nil
 }
 
-// parseOption never repeats the text in an error, since it may be a secret.
-func parseOption(option plugin.Option, text string) (value any, err error) {
+// solverOption never repeats the text in an error, since it may be a secret.
+func solverOption(option plugin.Option, text string) (value any, err error) {
 	var size float64
 	var unit, example string
 	switch option.Type {
 	case plugin.Bool:
-		value, err = fromJSON[bool](text)
+		value, err = decodeOption[bool](text)
 		example = "true"
 	case plugin.Int:
-		value, err = fromJSON[int64](text)
+		value, err = decodeOption[int64](text)
 		size, example = float64(value.(int64)), "10"
 	case plugin.Float:
-		size, err = fromJSON[float64](text)
+		size, err = decodeOption[float64](text)
 		value, example = size, "0.5"
 	case plugin.Duration:
 		value, err = time.ParseDuration(text)
 		size, unit, example = value.(time.Duration).Seconds(), "s", "500ms or 2s"
 	case plugin.StringList:
-		value, err = fromJSON[[]string](text)
+		value, err = decodeOption[[]string](text)
 		example = `["a", "b"]`
 	case plugin.StringMap:
-		value, err = fromJSON[map[string]string](text)
+		value, err = decodeOption[map[string]string](text)
 		example = `{"a": "b"}`
 	case plugin.String:
 		value = text
@@ -96,7 +96,7 @@ func parseOption(option plugin.Option, text string) (value any, err error) {
 	return value, nil
 }
 
-func fromJSON[T any](text string) (value T, err error) {
+func decodeOption[T any](text string) (value T, err error) {
 	err = json.Unmarshal([]byte(text), &value)
 	return value, err
 }
