@@ -27,7 +27,7 @@ until kqa tell gives their results. The study needs no evaluator.`,
 	flags.addOverrides(command)
 	count := new(1)
 	command.Flags().Func("count", "propose `N` points (default 1)", wholeNumber(&count))
-	format := addChoice(command, "format", "the format to print", sheet.CSV, sheet.JSON)
+	format := addChoice(command, "format", "the `FORMAT` to print", sheet.CSV, sheet.JSON)
 	pending := command.Flags().Bool("pending", false, "propose nothing, and print the points that still wait for kqa tell")
 	command.MarkFlagsMutuallyExclusive("pending", "count")
 

@@ -14,7 +14,7 @@ func addChoice[T ~string](command *cobra.Command, name, usage string, choices ..
 	for i, choice := range choices {
 		words[i] = string(choice)
 	}
-	command.Flags().Func(name, fmt.Sprintf("%s: `%s` (default %s)", usage, strings.Join(words, "|"), chosen), func(word string) error {
+	command.Flags().Func(name, fmt.Sprintf("%s: %s (default %s)", usage, strings.Join(words, " or "), chosen), func(word string) error {
 		if chosen = T(strings.ToLower(word)); !slices.Contains(choices, chosen) {
 			return fmt.Errorf("it must be %s", strings.Join(words, " or "))
 		}

@@ -17,7 +17,7 @@ func newExportCommand(*globals) *cobra.Command {
 		Args: studyArgument,
 	}
 	flags := newStudyFlags(command)
-	format := addChoice(command, "format", "the format to print", sheet.CSV, sheet.JSON)
+	format := addChoice(command, "format", "the `FORMAT` to print", sheet.CSV, sheet.JSON)
 	pareto := command.Flags().Bool("pareto", false, "print only the Pareto front, or with one objective the best trials")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		snapshot, err := flags.read(command, args[0])

@@ -1,14 +1,12 @@
 package main
 
 import (
-	"os"
 	"strconv"
 	"strings"
 
 	"github.com/kernel-qa/kqa/framework/host"
 	"github.com/kernel-qa/kqa/framework/runner"
 	"github.com/kernel-qa/kqa/framework/study"
-	"github.com/kernel-qa/kqa/plugins/builtin"
 )
 
 // publicInputs keeps numbers and truth values. Any other input may be a token.
@@ -29,21 +27,11 @@ func (f *studyFlags) with(global *globals, studyPath string, notify func(string)
 	if err != nil {
 		return err
 	}
-	config := host.Config{
-		Builtins: builtin.Plugins(), SearchPath: host.SearchPath(global.pluginDirectories), Directory: loaded.Directory, Notify: notify,
-	}
+	config := host.Config{Directory: loaded.Directory, Notify: notify}
 	for _, command := range loaded.Commands {
 		config.Commands = append(config.Commands, host.Command(command))
 	}
-	if os.Getenv("KQA_PLUGIN_LOG") != "" {
-		config.Log = os.Stderr
-	}
-	plugins := host.New(config)
-	// The work is stored by then, so a plugin that fails to clean up does not fail the command.
-	defer func() {
-		if err := plugins.Close(); err != nil {
-			notify("Warning: " + err.Error())
-		}
-	}()
-	return work(runner.Config{Study: loaded, Inputs: f.publicInputs(), Store: f.storePath(studyPath), Open: plugins.Open, Notify: notify})
+	return withHost(global, config, func(plugins *host.Host) error {
+		return work(runner.Config{Study: loaded, Inputs: f.publicInputs(), Store: f.storePath(studyPath), Open: plugins.Open, Notify: notify})
+	})
 }
