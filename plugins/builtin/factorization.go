@@ -1,7 +1,10 @@
 package builtin
 
-import "github.com/kernel-qa/kqa/framework/plugin"
+import (
+	"github.com/kernel-qa/kqa/framework/plugin"
+	"github.com/kernel-qa/kqa/plugins/surrogates/fm"
+)
 
 func factorization() []plugin.Plugin {
-	return nil
+	return []plugin.Plugin{fm.New()}
 }
