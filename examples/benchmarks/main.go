@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kernel-qa/kqa/examples/benchmarks/internal/markdown"
+	"github.com/kernel-qa/kqa/examples/benchmarks/internal/method"
 	"github.com/kernel-qa/kqa/examples/benchmarks/internal/problem"
 	"github.com/kernel-qa/kqa/examples/benchmarks/internal/report"
 	"github.com/kernel-qa/kqa/examples/benchmarks/internal/run"
@@ -58,7 +59,7 @@ func command() *cobra.Command {
 	flags.StringVar(&o.runner.Cache, "cache", "", "`folder` that keeps the result of each run, which is then not run again")
 	flags.StringSliceVar(&o.runner.Rerun, "rerun", nil, "methods to run again although the cache has them")
 	flags.StringSliceVar(&o.runner.Only, "only", nil, "run only these methods, and take from the cache what it has of the others")
-	flags.StringVar(&o.runner.Python, "python", ".tools/peers/bin/python", "the Python that has Optuna and CMA-ES")
+	flags.StringVar(&o.runner.Python, "python", method.DefaultInterpreter, "the Python that has Optuna and CMA-ES")
 	flags.StringVar(&o.profile, "cpuprofile", "", "write a processor profile to this `file`")
 	flags.BoolVar(&o.list, "list", false, "list the problems and the published tables")
 	flags.BoolVarP(&o.verbose, "verbose", "v", false, "print the result of each run as it ends")

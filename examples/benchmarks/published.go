@@ -1,31 +1,123 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/kernel-qa/kqa/examples/benchmarks/internal/markdown"
 	"github.com/kernel-qa/kqa/examples/benchmarks/internal/method"
 	"github.com/kernel-qa/kqa/examples/benchmarks/internal/problem"
 	"github.com/kernel-qa/kqa/examples/benchmarks/internal/report"
-	"github.com/kernel-qa/kqa/examples/benchmarks/internal/run"
 )
 
 // section is a table of docs/benchmarks.md.
 type section struct {
 	report.Table
-	// problems are the patterns that select the table's rows, and plotted names those that get a panel in its plot.
-	problems, plotted string
-	// study marks a table that varies our own settings, and so stays out of the tally against other methods.
-	study bool
+	// rows has the patterns that select the table's problems, and plotted those of them that get a panel in its plot.
+	rows, plotted string
+	// compared marks a table that counts in the tally of the default method against the others.
+	compared bool
 }
 
-// seeds returns the first published seeds. Tuning uses those below.
-func seeds(count uint64) []uint64 { return seedRange(101, 100+count) }
+// published lists the tables. The costlier a method, the fewer seeds it gets.
+func published() ([]section, error) {
+	sections := slices.Concat(comparisons(), studies())
+	for i := range sections {
+		s := &sections[i]
+		var err error
+		if s.Problems, err = problem.Select(strings.Fields(s.rows)...); err != nil {
+			return nil, err
+		}
+	}
+	return sections, nil
+}
+
+func comparisons() []section {
+	ours := slices.Concat(on(10, "adaptive"), on(5, "kernel"))
+	plain, cma, tpe := on(10, method.OnePlusOne, method.Random), on(5, method.CMA), on(3, method.TPE)
+	sections := []section{
+		{
+			Table: beside(table("paper", on(10, "adaptive", "kernel"), plain, cma,
+				only(method.TPE, map[string]int{"*-r5": 2, "*-r20": 2, "*-b40": 2, "*-r80": 1, "*-b160": 1}))),
+			rows: "paper", plotted: "*-r20 *-r80 *-b160",
+		},
+		{Table: beside(table("fine", on(10, "adaptive", "kernel", "fm"), plain, cma, on(2, method.TPE))), rows: "fine", plotted: "*"},
+		{
+			Table: table("moved", on(10, "adaptive"), on(3, "kernel"), plain, cma, only(method.TPE, map[string]int{"*-r20": 2})),
+			rows:  "moved", plotted: "*",
+		},
+		{Table: table("noisy", ours, plain, cma, tpe), rows: "noisy"},
+		{Table: table("continuous", ours, plain, cma, tpe), rows: "continuous", plotted: "sphere-c5 rosenbrock-c10 ackley-c20"},
+		// These instances differ in their optimal value, so means compare only on the same seeds.
+		{Table: table("mixed", on(10, "adaptive", "kernel"), plain, on(10, method.TPE)), rows: "mixed", plotted: "*"},
+		{Table: table("field", ours, plain, tpe), rows: "field", plotted: "*"},
+		{
+			Table: table("constrained", on(10, "adaptive"), plain, cma, on(10, method.NSGA2),
+				only(method.TPE, map[string]int{"sites-*": 3, "knapsack-*": 10, "vessel-*": 5})),
+			rows: "constrained", plotted: "*",
+		},
+		{
+			Table: table("pareto", on(5, "adaptive", method.OnePlusOne, method.Random, method.NSGA2),
+				only(method.TPE, map[string]int{"zdt1-*": 3, "two-qubos-*": 5})),
+			rows: "pareto", plotted: "*",
+		},
+		{
+			Table: shortened(60, table("short", on(3, "adaptive", method.GP, method.TPE, method.OnePlusOne))),
+			rows:  "sphere-c5 hartmann-c6 rosenbrock-c10 training-m9",
+		},
+	}
+	for i := range sections {
+		sections[i].compared = true
+	}
+	return sections
+}
+
+func studies() []section {
+	distance := table("distance", on(10, "adaptive", "kernel", "fm", method.OnePlusOne))
+	distance.Distance = true
+	return []section{
+		{Table: distance, rows: "fine", plotted: "*"},
+		{
+			Table: table("alpha", on(3, "kernel", "kernel:transform=none", "kernel:alpha=0.1", "kernel:alpha=0.5", "kernel:alpha=2")),
+			rows:  "rosenbrock-r80 rastrigin-r80 *-b640",
+		},
+		{Table: table("initial", on(3, "kernel", "kernel:initial=2", "kernel:initial=100")), rows: "rastrigin-r80 rastrigin-b640"},
+		{
+			Table: table("beta", on(2, "kernel", "kernel:beta=0.0001", "kernel:beta=0.001", "kernel:beta=0.01")),
+			rows:  "rosenbrock-r[18]0 rosenbrock-b80 rosenbrock-b640 rastrigin-r[18]0 rastrigin-b80 rastrigin-b640",
+		},
+		{
+			Table: table("parallel", on(5, "adaptive", "adaptive:parallel=8", "adaptive:batch=8")),
+			rows:  "shifted-*-r20 sphere-c5 ackley-c20 recipe-m16 pest-control",
+		},
+	}
+}
+
+func table(name string, groups ...[]report.Column) report.Table {
+	return report.Table{Name: name, Columns: slices.Concat(groups...)}
+}
+
+// beside adds the paper's results to a table.
+func beside(t report.Table) report.Table {
+	t.Paper = true
+	return t
+}
+
+func shortened(budget int, t report.Table) report.Table {
+	t.Budget = budget
+	return t
+}
+
+// on gives methods the first of the published seeds, which begin at 101. Tuning uses those below.
+func on(seeds uint64, methods ...string) []report.Column {
+	return columns(seedRange(101, 100+seeds), methods...)
+}
+
+// only runs a method on some of the rows, with a number of seeds for each pattern.
+func only(name string, seeds map[string]int) []report.Column {
+	column := on(10, name)
+	column[0].Counts = seeds
+	return column
+}
 
 func seedRange(first, last uint64) []uint64 {
 	var all []uint64
@@ -43,86 +135,3 @@ func columns(seeds []uint64, methods ...string) []report.Column {
 	return all
 }
 
-func published() ([]section, error) {
-	table := func(name string, groups ...[]report.Column) report.Table {
-		return report.Table{Name: name, Columns: slices.Concat(groups...), Paper: name == "paper" || name == "fine"}
-	}
-	adaptive := columns(seeds(10), "adaptive")
-	plain := columns(seeds(10), method.OnePlusOne, method.Random)
-	cma := columns(seeds(5), method.CMA)
-	tpe := columns(seeds(3), method.TPE)
-	fine := columns(seeds(10), "adaptive", "kernel", "fm")
-	distance := table("distance", fine, plain)
-	distance.Distance = true
-	sections := []section{
-		{Table: table("paper", columns(seeds(10), "adaptive", "kernel"), plain, tpe, cma), problems: "paper",
-			plotted: "rosenbrock-r20 rosenbrock-r80 rosenbrock-b160 rastrigin-r20 rastrigin-r80 rastrigin-b160"},
-		{Table: table("fine", fine, plain, tpe, cma), problems: "fine"},
-		{Table: distance, problems: "fine", plotted: "rosenbrock-r5n rastrigin-r5n", study: true},
-		{Table: table("moved", adaptive, columns(seeds(3), "kernel"), plain, tpe, cma), problems: "moved"},
-	}
-	var errs error
-	for i := range sections {
-		var err error
-		sections[i].Problems, err = problem.Select(strings.Fields(sections[i].problems)...)
-		errs = errors.Join(errs, err)
-	}
-	return sections, errs
-}
-
-func names(sections []section) []string {
-	var all []string
-	for _, s := range sections {
-		all = append(all, s.Name)
-	}
-	return all
-}
-
-func selectPublished(wanted []string) ([]section, error) {
-	sections, err := published()
-	if err != nil || slices.Contains(wanted, "all") {
-		return sections, err
-	}
-	for _, name := range wanted {
-		if !slices.Contains(names(sections), name) {
-			return nil, fmt.Errorf("there is no table %q: choose all or any of %s", name, strings.Join(names(sections), ", "))
-		}
-	}
-	return slices.DeleteFunc(sections, func(s section) bool { return !slices.Contains(wanted, s.Name) }), nil
-}
-
-// publish writes the sections into the page and its images, and the tally if no section is missing.
-func publish(docs string, sections []section, results run.Results) error {
-	page := filepath.Join(docs, "benchmarks.md")
-	var compared []report.Table
-	for _, s := range sections {
-		if err := markdown.Replace(page, s.Name, s.Markdown(results)); err != nil {
-			return err
-		}
-		if err := s.writePlot(filepath.Join(docs, "images"), results); err != nil {
-			return err
-		}
-		if !s.study {
-			compared = append(compared, s.Table)
-		}
-	}
-	all, err := published()
-	if err != nil || len(sections) < len(all) {
-		return err
-	}
-	return markdown.Replace(page, "tally", report.Tally(compared, results))
-}
-
-func (s section) writePlot(folder string, results run.Results) error {
-	if s.plotted == "" {
-		return nil
-	}
-	png, err := s.Plot(results, strings.Fields(s.plotted))
-	if err != nil {
-		return err
-	}
-	if err := os.MkdirAll(folder, 0o750); err != nil {
-		return err
-	}
-	return os.WriteFile(filepath.Join(folder, "benchmark-"+s.Name+".png"), png, 0o600)
-}

@@ -35,7 +35,7 @@ func (e embedded) Recommend(ctx context.Context) (space.Point, error) {
 
 // InitialPoints returns the random points with which the engine begins, whatever its surrogate.
 func InitialPoints(ctx context.Context, task Task, count int) ([]space.Point, error) {
-	optimizer, err := Method{Name: "kernel", Initial: count}.startEngine(ctx, task)
+	optimizer, err := Method{Name: "fm", Initial: count}.startEngine(ctx, task)
 	if err != nil {
 		return nil, err
 	}

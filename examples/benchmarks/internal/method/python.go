@@ -15,6 +15,9 @@ import (
 //go:embed bridge.py
 var bridgeSource string
 
+// DefaultInterpreter is where make benchmark-peers installs the peers, from the top of the repository.
+const DefaultInterpreter = ".tools/peers/bin/python"
+
 // Python runs the peers that are Python packages, one run at a time, in one process that starts on first use.
 type Python struct {
 	// Interpreter is a Python that has the packages of requirements.txt.

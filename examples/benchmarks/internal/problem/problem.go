@@ -72,14 +72,19 @@ func All() []Problem {
 	return slices.Concat(paper(), fine(), moved(), noisy(), continuous(), mixed(), field(), constrained(), pareto())
 }
 
-// Select returns the problems that match any pattern: a suite, a problem's name with optional wildcards, or "all".
+// Matches reports whether any pattern is the problem's suite, its name with optional wildcards, or "all".
+func (p Problem) Matches(patterns ...string) bool {
+	return slices.ContainsFunc(patterns, func(pattern string) bool {
+		matched, _ := path.Match(pattern, p.Name) // a malformed pattern matches nothing
+		return matched || pattern == p.Suite || pattern == "all"
+	})
+}
+
+// Select returns the problems that match the patterns, in their order.
 func Select(patterns ...string) ([]Problem, error) {
 	var selected []Problem
 	for _, pattern := range patterns {
-		matches := slices.DeleteFunc(All(), func(p Problem) bool {
-			matched, _ := path.Match(pattern, p.Name) // a malformed pattern matches nothing
-			return !matched && pattern != p.Suite && pattern != "all"
-		})
+		matches := slices.DeleteFunc(All(), func(p Problem) bool { return !p.Matches(pattern) })
 		if len(matches) == 0 {
 			return nil, fmt.Errorf("no problem or suite matches %q: --list shows them", pattern)
 		}

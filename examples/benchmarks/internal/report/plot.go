@@ -16,6 +16,7 @@ import (
 
 	"github.com/kernel-qa/kqa/examples/benchmarks/internal/markdown"
 	"github.com/kernel-qa/kqa/examples/benchmarks/internal/method"
+	"github.com/kernel-qa/kqa/examples/benchmarks/internal/problem"
 	"github.com/kernel-qa/kqa/examples/benchmarks/internal/run"
 )
 
@@ -47,29 +48,23 @@ func (t Table) lineStyle(column int) draw.LineStyle {
 	return style
 }
 
-// Plot draws a PNG with a panel for each of the named problems: the mean figure of each method against the evaluations.
-func (t Table) Plot(results run.Results, problems []string) ([]byte, error) {
-	across := min(len(problems), panelsPerRow)
-	if len(problems) == 4 {
-		across = 2
-	}
-	down := (len(problems) + across - 1) / across
+// Plot draws a PNG with a panel for each problem that matches a pattern: the mean figure of each method against the evaluations.
+func (t Table) Plot(results run.Results, patterns []string) ([]byte, error) {
+	t.Problems = slices.DeleteFunc(slices.Clone(t.Problems), func(p problem.Problem) bool { return !p.Matches(patterns...) })
+	across := min(len(t.Problems), panelsPerRow)
+	down := (len(t.Problems) + across - 1) / across
 	image := vgimg.New(vg.Length(across)*panelWidth, vg.Length(down)*panelHeight+legendHeight)
 	canvas := draw.New(image)
 	tiles := draw.Tiles{Rows: down, Cols: across, PadX: 14, PadY: 8, PadLeft: 4, PadRight: 8, PadTop: legendHeight, PadBottom: 4}
 	shown := map[int]bool{}
 	for i, p := range t.Problems {
-		place := slices.Index(problems, p.Name)
-		if place < 0 {
-			continue
-		}
 		curves := make([]plotter.XYs, len(t.Columns))
 		for k, column := range t.Columns {
 			if curves[k] = t.meanCurve(t.cells(column, results)[i]); len(curves[k]) > 0 {
 				shown[k] = true
 			}
 		}
-		t.panel(p.Name, curves).Draw(tiles.At(canvas, place%across, place/across))
+		t.panel(p.Name, curves).Draw(tiles.At(canvas, i%across, i/across))
 	}
 	t.legend(canvas, slices.Sorted(maps.Keys(shown)))
 	var png bytes.Buffer

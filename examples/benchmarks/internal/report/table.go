@@ -31,8 +31,8 @@ type Table struct {
 type Column struct {
 	Method string
 	Seeds  []uint64
-	// Fewer lowers the number of seeds for the problems that it names, on which the method takes too long.
-	Fewer map[string]int
+	// Counts, if set, limits a slow method to the problems that match its patterns, each with so many of the seeds.
+	Counts map[string]int
 }
 
 // Jobs lists the runs that fill the table.
@@ -47,11 +47,18 @@ func (t Table) Jobs() []run.Job {
 }
 
 func (t Table) jobs(p problem.Problem, column Column) []run.Job {
-	var jobs []run.Job
-	for i, seed := range column.Seeds {
-		if limit, found := column.Fewer[p.Name]; !found || i < limit {
-			jobs = append(jobs, run.Job{Problem: p.Name, Method: column.Method, Seed: seed, Budget: cmp.Or(t.Budget, p.Budget)})
+	count := 0
+	if column.Counts == nil {
+		count = len(column.Seeds)
+	}
+	for pattern, limit := range column.Counts {
+		if p.Matches(pattern) {
+			count = max(count, limit)
 		}
+	}
+	var jobs []run.Job
+	for _, seed := range column.Seeds[:count] {
+		jobs = append(jobs, run.Job{Problem: p.Name, Method: column.Method, Seed: seed, Budget: cmp.Or(t.Budget, p.Budget)})
 	}
 	return jobs
 }
