@@ -17,7 +17,7 @@ const (
 	// warmEpochs is the default for a fit that goes on from the last one.
 	warmEpochs = 8
 	// coldFactor is how many times as long a fit from random weights trains.
-	coldFactor = 25
+	coldFactor = 50
 )
 
 type surrogate struct {
@@ -38,7 +38,7 @@ func (*surrogate) Describe() plugin.Description {
 			{Name: "rank", Type: plugin.Int, Default: int64(8), Min: new(1.0), Max: new(256.0),
 				Doc: "The length of each bit's vector of factors."},
 			{Name: "epochs", Type: plugin.Int, Min: new(1.0), Max: new(1e6),
-				Doc: "Steps of Adam for each fit: by default 8 with a warm start, whose first fit takes 25 times as many, and 200 without."},
+				Doc: "Steps of Adam for each fit: by default 8 with a warm start, whose first fit takes 50 times as many, and 400 without."},
 			{Name: "learning_rate", Type: plugin.Float, Default: 0.002, Min: new(1e-9), Max: new(1.0),
 				Doc: "Adam's step size, for targets scaled to a standard deviation of 1."},
 			{Name: "warm_start", Type: plugin.Bool, Default: true,

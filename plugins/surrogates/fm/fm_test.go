@@ -175,7 +175,7 @@ func TestAWindowIgnoresOlderTrials(t *testing.T) {
 func TestConstantAndExtremeTargetsAreFitted(t *testing.T) {
 	points, _ := data(3)
 	for _, targets := range [][]float64{{5}, {5, 5, 5}, {1e300, -1e300, 0}, {1e-300, 3e-300, 0}} {
-		got := predict(t, fit(t, nil, points[:len(targets)], targets), points[:len(targets)]...)
+		got := predict(t, fit(t, plugin.Options{"learning_rate": 0.01}, points[:len(targets)], targets), points[:len(targets)]...)
 		if !(floats.Distance(got, targets, math.Inf(1)) <= 0.05*targets[0]) {
 			t.Errorf("%v is fitted as %v", targets, got)
 		}

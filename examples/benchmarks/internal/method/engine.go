@@ -35,7 +35,7 @@ func (e embedded) Recommend(ctx context.Context) (space.Point, error) {
 
 // InitialPoints returns the random points with which the engine begins, whatever its surrogate.
 func InitialPoints(ctx context.Context, task Task, count int) ([]space.Point, error) {
-	optimizer, err := Method{Name: "fm", Initial: count}.startEngine(ctx, task)
+	optimizer, err := Method{Name: "adaptive", Initial: count}.startEngine(ctx, task)
 	if err != nil {
 		return nil, err
 	}
@@ -111,21 +111,25 @@ func configured[P plugin.Plugin](ctx context.Context, name string, settings map[
 			return none, fmt.Errorf("%s has no option %q", name, key)
 		}
 		var err error
-		if options[key], err = parseOption(description.Options[i].Type, text); err != nil {
-			return none, fmt.Errorf("option %s of %s is of type %s, and cannot be %q", key, name, description.Options[i].Type, text)
+		if options[key], err = parseOption(description.Options[i], text); err != nil {
+			return none, fmt.Errorf("option %s of %s cannot be %q: see kqa plugins describe", key, name, text)
 		}
 	}
 	return p, p.Configure(ctx, plugin.Config{Options: description.WithDefaults(options)})
 }
 
-func parseOption(optionType plugin.OptionType, text string) (any, error) {
-	switch optionType {
+func parseOption(option plugin.Option, text string) (any, error) {
+	number, err := strconv.ParseFloat(text, 64)
+	if err == nil && (option.Min != nil && number < *option.Min || option.Max != nil && number > *option.Max) {
+		return nil, strconv.ErrRange
+	}
+	switch option.Type {
 	case plugin.Bool:
 		return strconv.ParseBool(text)
 	case plugin.Int:
 		return strconv.ParseInt(text, 10, 64)
 	case plugin.Float:
-		return strconv.ParseFloat(text, 64)
+		return number, err
 	case plugin.Duration:
 		return time.ParseDuration(text)
 	default:
