@@ -5,6 +5,9 @@ constraint excesses of the next initial point or else of the point last asked fo
 "favorite". Every reply has the processor seconds spent, and those to the last two a point.
 """
 
+# The peers are installed only for the benchmarks, so the type check may not find them.
+# mypy: disable-error-code="import-not-found"
+
 import importlib
 import json
 import sys
@@ -66,9 +69,7 @@ class Optuna:
             sampler = samplers.GPSampler(
                 seed=seed, n_startup_trials=len(initial), deterministic_objective=not start["noisy"]
             )
-        self.study = optuna.create_study(
-            sampler=sampler, directions=["minimize"] * start["objectives"]
-        )
+        self.study = optuna.create_study(sampler=sampler, directions=["minimize"] * start["objectives"])
         self.space = {f"x{j}": axis.distribution() for j, axis in enumerate(axes)}
         self.pending: optuna.Trial | None = None
         for point in initial:
