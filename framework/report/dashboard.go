@@ -123,7 +123,7 @@ func (d *Dashboard) addInsights(ctx context.Context, studies []studyView, source
 		now, last := source.Snapshot, d.analyses[i].snapshot
 		same := last != nil && last.ID == now.ID && reflect.DeepEqual(last.Study, now.Study)
 		if !same || rested && !reflect.DeepEqual(last.Trials, now.Trials) {
-			insights, err := analyze(ctx, now)
+			insights, err := analyze(ctx, now, len(sources))
 			if err != nil {
 				break
 			}

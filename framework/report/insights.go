@@ -16,11 +16,14 @@ type insight struct {
 }
 
 // analyze returns one insight per goal. It fails only when ctx ends.
-func analyze(ctx context.Context, snapshot *store.Snapshot) ([]insight, error) {
+// However many studies and goals a page has, they share the effort of two analyses.
+func analyze(ctx context.Context, snapshot *store.Snapshot, studies int) ([]insight, error) {
+	goals := goalsOf(snapshot.Goals)
+	effort := min(1, 2/float64(studies*len(goals)))
 	// A trial that breaks a constraint still tells of the result, but one beyond the bounds tells of another space.
 	bounds := space.Space{Dimensions: snapshot.Goals.Space.Dimensions}
 	var insights []insight
-	for _, goal := range goalsOf(snapshot.Goals) {
+	for _, goal := range goals {
 		var points []space.Point
 		var results []float64
 		for i := range snapshot.Trials {
@@ -29,7 +32,7 @@ func analyze(ctx context.Context, snapshot *store.Snapshot) ([]insight, error) {
 				points, results = append(points, t.Point), append(results, result)
 			}
 		}
-		analysis, err := anova.Analyze(ctx, bounds.Dimensions, points, results)
+		analysis, err := anova.Analyze(ctx, snapshot.Goals.Space, points, results, effort)
 		if err != nil {
 			insights = append(insights, insight{Obstacle: err.Error()})
 		} else {

@@ -34,7 +34,7 @@ func Write(ctx context.Context, w io.Writer, sources []Source) error {
 	studies := describe(sources)
 	for i, source := range sources {
 		var err error
-		if studies[i].Insights, err = analyze(ctx, source.Snapshot); err != nil {
+		if studies[i].Insights, err = analyze(ctx, source.Snapshot, len(sources)); err != nil {
 			return err
 		}
 	}

@@ -90,7 +90,7 @@ func describe(sources []Source) []studyView {
 			view.Trials[n] = describeTrial(s.Goals, &s.Trials[n])
 		}
 		if view.HasFront {
-			for _, member := range s.Goals.Front(s.Trials) {
+			for _, member := range s.Front() {
 				view.Trials[member.Number-1].OnFront = true
 			}
 		} else if best := s.Best(); best != nil {

@@ -8,7 +8,7 @@
  * @typedef {{ index: number, label: string, variable: Variable }} Dimension
  * @typedef {{ dimension: number, alone: number, paired: number, coordinates: number[], means: number[] }} Effect
  * @typedef {{ dimensions: [number, number], share: number }} Pair
- * @typedef {{ trials: number, skill: number, trusted: boolean, effects: Effect[], pairs: Pair[] }} Analysis
+ * @typedef {{ trials: number, skill: number, doubt?: string, effects: Effect[], pairs: Pair[] }} Analysis
  * @typedef {"feasible" | "infeasible" | "failed" | "pending"} Outcome
  */
 

@@ -1,7 +1,7 @@
 // One trial in full: as the best point, and in the dialog that charts and the table open.
 import { dimensionsOf, outcomeLabel, outcomeOf, outcomes, valueAt } from "./data.js";
 import { button, card, emptyNote, html, scroller } from "./dom.js";
-import { formatNumber, formatTime } from "./format.js";
+import { counted, formatNumber, formatTime } from "./format.js";
 
 /** @import { Study, Trial, Value } from "./data.js" */
 /** @import { Mark, Series } from "./chart.js" */
@@ -39,6 +39,9 @@ const variableList = (study, { point, variables }) => {
     }));
 };
 
+/** @type {(study: Study) => string} */
+const variablesTitle = (study) => counted(dimensionsOf(study).length, "variable");
+
 /** @type {(trial: Trial) => HTMLElement} */
 export const badge = (trial) => html("span", { class: `badge ${outcomeOf(trial)}` }, outcomeLabel(outcomeOf(trial)));
 
@@ -53,7 +56,7 @@ export const openTrial = (study, trial) => {
     trial.reason && html("pre", {}, trial.reason),
     trial.output && html("h3", {}, "End of its output"), trial.output && html("pre", {}, trial.output),
     trial.results && html("h3", {}, "Results"), resultList(study, trial),
-    html("h3", {}, "Variables"), variableList(study, trial)));
+    html("h3", {}, variablesTitle(study)), variableList(study, trial)));
   dialog.showModal();
 };
 
@@ -93,5 +96,5 @@ export const bestCard = (study) => {
   if (!best) return card({ id: "best", title: "Best point" }, emptyNote(whyNoBest(study)));
   const note = `Trial ${best.number}${study.noisy ? ". The study is noisy, so this may be the model's choice rather than the luckiest result." : ""}`;
   return card({ id: "best", title: "Best point", note },
-    scroller("best-values", resultList(study, best), html("h3", {}, "Variables"), variableList(study, best)));
+    scroller("best-values", resultList(study, best), html("h3", {}, variablesTitle(study)), variableList(study, best)));
 };

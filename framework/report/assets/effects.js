@@ -21,7 +21,7 @@ const importance = (effect) => effect.alone + effect.paired;
 const importanceCard = ({ effects, trials, skill }, dimensions, goal) => {
   const most = importance(effects[0]);
   const rest = effects.slice(listedVariables);
-  const note = `Shares of the variance of “${goal.name}” over the whole space, by a quadratic model of ${counted(trials, "trial")}. Its R² on unseen trials is ${formatSkill(skill)}.`;
+  const note = `Shares of the variance of “${goal.name}” over the space, by a quadratic model of ${counted(trials, "trial")}. Its R² on unseen trials is ${formatSkill(skill)}.`;
   return card({ id: "importance", title: "Which variables matter", note },
     bars(effects.slice(0, listedVariables).map((effect) => ({
       label: dimensions[effect.dimension].label,
@@ -87,12 +87,7 @@ export const insightCards = (study, goal) => {
   if (!analysis) return [card({ id: "importance", title: "Which variables matter", wide: true }, emptyNote(`Not known: ${obstacle}.`))];
   const dimensions = dimensionsOf(study);
   const cards = [importanceCard(analysis, dimensions, goal), pairCard(analysis, dimensions), effectCard(study, analysis, dimensions, goal)];
-  if (analysis.trusted) return cards;
+  if (!analysis.doubt) return cards;
   for (const doubtful of cards) doubtful.classList.add("doubtful");
-  return [
-    warning(`Do not trust the importances and effects below: the model explains too little of “${goal.name}” in trials that it has not seen `
-      + `(R² ${formatSkill(analysis.skill)}). There are too few trials for so many variables, or the result is noisy or far from quadratic. `
-      + "The trials' own results are not in doubt."),
-    ...cards,
-  ];
+  return [warning(`Do not trust the importances and effects below: ${analysis.doubt}. The trials' own results are not in doubt.`), ...cards];
 };

@@ -38,7 +38,7 @@ export const tiles = (study) => {
   const mention = (number, what) => (number > 0 ? [`${formatCount(number)} ${what}`] : []);
   const spent = count((trial) => trial.state !== "pending" && trial.origin !== "imported");
   const besides = [...mention(count((trial) => trial.state === "pending"), "pending"), ...mention(count((trial) => trial.origin === "imported"), "imported")];
-  const infeasible = mention(count((trial) => trial.state === "complete" && !trial.feasible), "more not feasible");
+  const infeasible = mention(count((trial) => trial.state === "complete" && !trial.feasible), "complete but infeasible");
   const { total, evaluator, optimizer } = study.seconds;
   return html("div", { id: "tiles", class: "tiles wide" },
     bestTile(study),

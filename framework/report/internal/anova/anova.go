@@ -3,6 +3,7 @@
 //	f(x) = c + Σ_j f_j(x_j) + Σ_{i<j} f_ij(x_i, x_j)
 //
 // Each part averages to 0 over each of its variables, so the variance of f over the space is the sum of theirs.
+// Averages take the variables as independent, each distributed as it is among random feasible points.
 package anova
 
 import (
@@ -20,14 +21,16 @@ import (
 )
 
 const (
-	// TrustedSkill is the held-out skill below which an analysis may be mostly noise.
-	TrustedSkill = 0.5
+	// trustedSkill is the held-out skill below which an analysis may be mostly noise.
+	trustedSkill = 0.5
+	// Where all dimensions matter, a model predicts well from distances alone. To rank them it needs so many trials for each.
+	trialsPerDimension = 2
 
 	minTrials     = 10
 	maxTrials     = 600
 	maxDimensions = 5000
 	// maxWork bounds trials² × dimensions, the cost of one pass of the fit.
-	maxWork = 60_000_000
+	maxWork = 40_000_000
 )
 
 // Analysis splits the variance of the model over the space. All shares are of that variance.
@@ -35,8 +38,9 @@ type Analysis struct {
 	// Trials is how many the model was fitted to.
 	Trials int `json:"trials"`
 	// Skill is the R², on held-out trials, of the change from one trial to the next: 1 is perfect, 0 no use.
-	Skill   float64 `json:"skill"`
-	Trusted bool    `json:"trusted"`
+	Skill float64 `json:"skill"`
+	// Doubt is the reason not to trust the analysis, if there is one.
+	Doubt string `json:"doubt,omitempty"`
 	// Effects has one entry per dimension, the most important first.
 	Effects []Effect `json:"effects"`
 	// Pairs holds the strongest, in order.
@@ -60,16 +64,17 @@ type Pair struct {
 	Share      float64 `json:"share"`
 }
 
-// Analyze fits the results of trials, given in the order in which they were made.
+// Analyze fits the results of trials, given in the order in which they were made. An effort below 1 fits fewer of them.
 // Unless ctx has ended, an error tells the user why there is nothing to analyze.
-func Analyze(ctx context.Context, dimensions []space.Dimension, points []space.Point, results []float64) (*Analysis, error) {
+func Analyze(ctx context.Context, s *space.Space, points []space.Point, results []float64, effort float64) (*Analysis, error) {
 	if len(points) < minTrials {
 		return nil, fmt.Errorf("this takes %d complete trials, and the study has %d", minTrials, len(points))
 	}
-	if len(dimensions) > maxDimensions {
+	if len(s.Dimensions) > maxDimensions {
 		return nil, fmt.Errorf("the study has more than %d variables, the limit of this analysis", maxDimensions)
 	}
-	chosen := spread(len(points), min(maxTrials, int(math.Sqrt(maxWork/float64(len(dimensions))))))
+	limit := math.Sqrt(effort * min(maxTrials*maxTrials, maxWork/float64(len(s.Dimensions))))
+	chosen := spread(len(points), max(minTrials, int(limit)))
 	points, targets := pick(points, chosen), pick(results, chosen)
 	if slices.Min(targets) == slices.Max(targets) {
 		return nil, errors.New("the trials all gave the same result")
@@ -84,13 +89,8 @@ func Analyze(ctx context.Context, dimensions []space.Dimension, points []space.P
 		targets[i] = (targets[i] - mean) / deviation
 	}
 
-	all := newData(dimensions, points, targets)
-	var whole *model
-	var skill float64
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() (err error) { whole, err = fit(ctx, all); return err })
-	group.Go(func() (err error) { skill, err = heldOutSkill(ctx, all); return err })
-	if err := group.Wait(); err != nil {
+	whole, skill, err := fitBest(ctx, newData(s, points, targets))
+	if err != nil {
 		return nil, err
 	}
 	effects, pairs, err := whole.decompose()
@@ -102,7 +102,37 @@ func Analyze(ctx context.Context, dimensions []space.Dimension, points []space.P
 			effect.Means[i] = max(-math.MaxFloat64, min(largest*(mean+deviation*standard), math.MaxFloat64))
 		}
 	}
-	return &Analysis{Trials: len(chosen), Skill: skill, Trusted: skill >= TrustedSkill, Effects: effects, Pairs: pairs}, nil
+	return &Analysis{Trials: len(chosen), Skill: skill, Doubt: doubt(whole, skill), Effects: effects, Pairs: pairs}, nil
+}
+
+func doubt(m *model, skill float64) string {
+	switch {
+	case !(skill >= trustedSkill):
+		return "the model explains too little of the trials that it has not seen. " +
+			"There are too few trials for so many variables, or the result is noisy or far from quadratic"
+	case m.prior == allMatter && len(m.targets) < trialsPerDimension*len(m.axes):
+		return fmt.Sprintf("many variables matter, and a model of %d trials cannot rank %d of them", len(m.targets), len(m.axes))
+	default:
+		return ""
+	}
+}
+
+// fitBest fits with the prior that has the higher held-out skill.
+func fitBest(ctx context.Context, all *data) (*model, float64, error) {
+	var skills [priors]float64
+	var group errgroup.Group
+	for belief := range priors {
+		group.Go(func() (err error) {
+			skills[belief], err = heldOutSkill(ctx, all, belief)
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, 0, err
+	}
+	best := floats.MaxIdx(skills[:])
+	m, err := fit(ctx, all, prior(best))
+	return m, skills[best], err
 }
 
 // spread chooses at most limit of n trials: the earliest, which range widest, and the rest at even intervals.
@@ -127,7 +157,7 @@ func pick[T any](list []T, indices []int) []T {
 // heldOutSkill repeats the whole fit without each fold. A search drifts toward better results in small steps,
 // so copying a neighbour would already give a high plain R². Folds are therefore runs of consecutive trials,
 // and the skill is that of predicting changes. For independent trials it equals the plain R².
-func heldOutSkill(ctx context.Context, all *data) (float64, error) {
+func heldOutSkill(ctx context.Context, all *data, belief prior) (float64, error) {
 	n, folds := len(all.targets), 5
 	if n > maxTrials/3 {
 		folds = 3
@@ -143,7 +173,7 @@ func heldOutSkill(ctx context.Context, all *data) (float64, error) {
 				training = append(training, p)
 			}
 		}
-		m, err := fit(ctx, all.subset(training))
+		m, err := fit(ctx, all.subset(training), belief)
 		if err != nil {
 			return 0, err
 		}

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/kernel-qa/kqa/framework/report/internal/anova"
 	"github.com/kernel-qa/kqa/framework/space"
 )
@@ -33,10 +35,10 @@ func analyze(ctx context.Context, s *space.Space, trials int, seed uint64, f fun
 	rng := rand.New(rand.NewPCG(seed, 0))
 	points, results := make([]space.Point, trials), make([]float64, trials)
 	for i := range points {
-		points[i] = s.Random(rng)
+		points[i], _ = s.RandomFeasible(rng)
 		results[i] = f(points[i], rng)
 	}
-	return anova.Analyze(ctx, s.Dimensions, points, results)
+	return anova.Analyze(ctx, s, points, results, 1)
 }
 
 func mustAnalyze(tb testing.TB, s *space.Space, trials int, seed uint64, f function) *anova.Analysis {
@@ -104,10 +106,49 @@ func TestSharesMatchTheExactOnes(t *testing.T) {
 			if first := got.Pairs[0]; first.Dimensions != c.pair || math.Abs(first.Share-c.together/total) > tolerance {
 				t.Errorf("the strongest pair is %v, want %v with %.3f", first, c.pair, c.together/total)
 			}
-			if !got.Trusted || got.Skill < 0.8 {
-				t.Errorf("skill %.2f, trusted: %v", got.Skill, got.Trusted)
+			if got.Doubt != "" || got.Skill < 0.8 {
+				t.Errorf("skill %.2f, doubt %q", got.Skill, got.Doubt)
 			}
 		})
+	}
+}
+
+func TestVariablesThatAllMatterGetEqualShares(t *testing.T) {
+	const dimensions = 25
+	got := mustAnalyze(t, cube(t, dimensions), 90, 1, func(x space.Point, _ *rand.Rand) (sum float64) {
+		for _, coordinate := range x {
+			sum += (coordinate - 0.3) * (coordinate - 0.3)
+		}
+		return sum
+	})
+	if most, least := got.Effects[0].Alone, got.Effects[dimensions-1].Alone; got.Doubt != "" || most > 1.5/dimensions || least < 0.5/dimensions {
+		t.Errorf("the shares range from %.3f to %.3f, with skill %.2f", least, most, got.Skill)
+	}
+}
+
+func TestTooFewTrialsToRankManyVariablesAreNotTrusted(t *testing.T) {
+	s, rng := cube(t, 60), rand.New(rand.NewPCG(1, 0))
+	points, results := make([]space.Point, 50), make([]float64, 50)
+	for i := range points {
+		points[i] = s.Random(rng)
+		floats.Scale(rng.Float64(), points[i])
+		results[i] = floats.Dot(points[i], points[i])
+	}
+	got, err := anova.Analyze(t.Context(), s, points, results, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !strings.Contains(got.Doubt, "50 trials cannot rank 60") {
+		t.Errorf("skill %.2f, doubt %q", got.Skill, got.Doubt)
+	}
+}
+
+func TestKnownConstraintsNarrowTheSpace(t *testing.T) {
+	s := newSpace(t, space.Variable{Name: "a", Type: space.Real, Max: 1}, space.Variable{Name: "b", Type: space.Real, Max: 1})
+	s.Constraints = []space.Constraint{{Relation: space.AtMost, Terms: []space.Term{{Coefficient: 1, Factors: []space.Factor{{}}}, {Coefficient: -0.5}}}}
+	// With a in half its range, its variance is a quarter of b's.
+	if first := mustAnalyze(t, s, 30, 1, func(x space.Point, _ *rand.Rand) float64 { return x[0] + x[1] }).Effects[0]; first.Dimension != 1 || math.Abs(first.Alone-0.8) > 0.05 {
+		t.Errorf("dimension %d comes first with %.2f, want 1 with 0.8", first.Dimension, first.Alone)
 	}
 }
 
@@ -128,7 +169,7 @@ func TestWhatIsNotQuadraticIsNotTrusted(t *testing.T) {
 		"five-way parity": func(x space.Point, _ *rand.Rand) float64 { return math.Copysign(1, x[0]*x[1]*x[2]*x[3]*x[4]) },
 	} {
 		for seed := range uint64(3) {
-			if got := mustAnalyze(t, cube(t, 30), 40, seed, f); got.Trusted {
+			if got := mustAnalyze(t, cube(t, 30), 40, seed, f); got.Doubt == "" {
 				t.Errorf("%s is trusted, with skill %.2f", name, got.Skill)
 			}
 		}
@@ -143,8 +184,8 @@ func TestFollowingTheDriftOfASearchIsNoSkill(t *testing.T) {
 		next[i] = s.Dimensions[i].Random(rng)
 		points, results = append(points, next), append(results, results[i]-1+3*rng.NormFloat64())
 	}
-	if got, err := anova.Analyze(t.Context(), s.Dimensions, points, results); err != nil || got.Trusted {
-		t.Errorf("a random walk is trusted: %+v, %v", got.Skill, err)
+	if got, err := anova.Analyze(t.Context(), s, points, results, 1); err != nil || got.Doubt == "" {
+		t.Errorf("a random walk is trusted, or failed: %v", err)
 	}
 }
 

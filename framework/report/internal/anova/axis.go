@@ -2,8 +2,10 @@ package anova
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/kernel-qa/kqa/framework/space"
@@ -13,12 +15,16 @@ const (
 	// A variable with more levels is rounded to this many.
 	maxLevels = 101
 	// The length scales of an ordered variable's trend and of its ripples, with its range as 1.
-	smoothLength, roughLength = 0.45, 0.06
+	smoothLength, roughLength = 0.45, 0.04
+	// So many random feasible points show how the known constraints spread a variable.
+	feasibleDraws = 64
 )
 
 // axis is the levels of a variable, and two kernels on them whose rows average to 0.
 type axis struct {
-	coordinates   []float64
+	coordinates []float64
+	// chances weigh the levels in every average.
+	chances       []float64
 	smooth, rough *mat.Dense
 	// overlap[a][b] is the mean over all levels of smooth[a][level] · smooth[b][level].
 	overlap *mat.Dense
@@ -31,11 +37,11 @@ type data struct {
 	targets []float64
 }
 
-func newData(dimensions []space.Dimension, points []space.Point, targets []float64) *data {
-	d := &data{targets: targets}
-	for j, dimension := range dimensions {
-		if j == 0 || dimension.Variable != dimensions[j-1].Variable {
-			d.axes = append(d.axes, newAxis(dimension.Variable, coordinatesOf(dimension.Variable, points, j)))
+func newData(s *space.Space, points []space.Point, targets []float64) *data {
+	d, samples := &data{targets: targets}, feasibleSamples(s)
+	for j, dimension := range s.Dimensions {
+		if j == 0 || dimension.Variable != s.Dimensions[j-1].Variable {
+			d.axes = append(d.axes, newAxis(dimension.Variable, coordinatesOf(dimension.Variable, points, j), samples[dimension.Variable]))
 		} else {
 			d.axes = append(d.axes, d.axes[j-1])
 		}
@@ -46,6 +52,31 @@ func newData(dimensions []space.Dimension, points []space.Point, targets []float
 		d.levels = append(d.levels, levels)
 	}
 	return d
+}
+
+// feasibleSamples gives coordinates from random feasible points, for the variables that known constraints involve.
+func feasibleSamples(s *space.Space) map[*space.Variable][]float64 {
+	samples := map[*space.Variable][]float64{}
+	for _, constraint := range s.Constraints {
+		for _, term := range constraint.Terms {
+			for _, factor := range term.Factors {
+				samples[s.Dimensions[factor.Dimension].Variable] = nil
+			}
+		}
+	}
+	rng := rand.New(rand.NewPCG(0, 0))
+	for range feasibleDraws {
+		point, found := s.RandomFeasible(rng)
+		if !found {
+			break
+		}
+		for j, dimension := range s.Dimensions {
+			if drawn, constrained := samples[dimension.Variable]; constrained {
+				samples[dimension.Variable] = append(drawn, point[j])
+			}
+		}
+	}
+	return samples
 }
 
 func (d *data) subset(trials []int) *data {
@@ -74,43 +105,49 @@ func coordinatesOf(v *space.Variable, points []space.Point, firstDimension int) 
 	return slices.Compact(coordinates)
 }
 
-func newAxis(v *space.Variable, coordinates []float64) *axis {
+// newAxis gives the levels equal chances, unless there are samples of the variable.
+func newAxis(v *space.Variable, coordinates, samples []float64) *axis {
 	n := len(coordinates)
-	a := &axis{coordinates: coordinates, rough: mat.NewDense(n, n, nil), overlap: mat.NewDense(n, n, nil)}
+	a := &axis{coordinates: coordinates, chances: slices.Repeat([]float64{1 / float64(n)}, n), overlap: &mat.Dense{}}
+	for _, x := range samples {
+		a.chances[space.NearestIn(coordinates, x)]++
+	}
+	floats.Scale(1/floats.Sum(a.chances), a.chances)
+
 	bell := func(length float64) *mat.Dense {
-		return centred(n, func(i, k int) float64 {
-			distance := (v.Unit(coordinates[i]) - v.Unit(coordinates[k])) / length
-			return math.Exp(-distance * distance / 2)
-		})
+		return a.centred(func(x, z float64) float64 { return math.Exp(-math.Pow((v.Unit(x)-v.Unit(z))/length, 2) / 2) })
 	}
 	if v.Ordered() && n > 2 {
 		a.smooth, a.rough = bell(smoothLength), bell(roughLength)
-		a.overlap.Mul(a.smooth, a.smooth)
-		a.overlap.Scale(1/float64(n), a.overlap)
-		return a
+	} else {
+		a.smooth, a.rough = a.centred(same), mat.NewDense(n, n, nil)
 	}
-	a.smooth = centred(n, func(i, k int) float64 {
-		if i == k {
-			return 1
-		}
-		return 0
-	})
-	a.overlap.Scale(1/float64(max(n-1, 1)), a.smooth)
+	var weighted mat.Dense
+	weighted.Apply(func(_, level int, value float64) float64 { return value * a.chances[level] }, a.smooth)
+	a.overlap.Mul(&weighted, a.smooth)
 	return a
 }
 
+func same(x, z float64) float64 {
+	if x == z {
+		return 1
+	}
+	return 0
+}
+
 // centred tabulates a kernel, takes out its row and column means, and scales its diagonal to a mean of 1.
-func centred(n int, kernel func(i, k int) float64) *mat.Dense {
-	table, means, mean := mat.NewDense(n, n, nil), make([]float64, n), 0.0
-	table.Apply(func(i, k int, _ float64) float64 {
-		value := kernel(i, k)
-		means[i] += value / float64(n)
-		mean += value / float64(n*n)
-		return value
-	}, table)
+func (a *axis) centred(kernel func(x, z float64) float64) *mat.Dense {
+	n := len(a.coordinates)
+	table, means := mat.NewDense(n, n, nil), make([]float64, n)
+	table.Apply(func(i, k int, _ float64) float64 { return kernel(a.coordinates[i], a.coordinates[k]) }, table)
+	for i := range means {
+		means[i] = floats.Dot(table.RawRowView(i), a.chances)
+	}
+	mean := floats.Dot(means, a.chances)
 	table.Apply(func(i, k int, value float64) float64 { return value - means[i] - means[k] + mean }, table)
 	if n > 1 {
-		table.Scale(float64(n)/table.Trace(), table)
+		// Every kernel is 1 on the diagonal, so the mean of the centred one is 1 − mean.
+		table.Scale(1/(1-mean), table)
 	}
 	return table
 }

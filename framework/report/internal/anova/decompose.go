@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 const (
@@ -24,7 +25,7 @@ func (m *model) decompose() ([]Effect, []Pair, error) {
 			floats.AddScaled(means, m.weights[p]*m.smooth[j], a.smooth.RawRowView(level))
 			floats.AddScaled(means, m.weights[p]*m.rough[j], a.rough.RawRowView(level))
 		}
-		alone := floats.Dot(means, means) / float64(len(means))
+		alone := stat.PopVariance(means, a.chances)
 		floats.AddConst(constant, means)
 		effects[j] = Effect{Dimension: j, Alone: alone, Paired: max(0, inPairs[j]/2), Coordinates: a.coordinates, Means: means}
 		total += alone + effects[j].Paired

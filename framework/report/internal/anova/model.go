@@ -16,29 +16,39 @@ const (
 	constantVariance = 10
 	// minNoise keeps the fit stable, and covers the rounding of continuous variables.
 	minNoise = 1e-4
-	// pooling pulls each dimension's variance toward that of all, with the weight of so many observed coefficients.
-	pooling = 0.2
+)
+
+// prior is a belief about how the variance is spread over the dimensions. Neither suits every study.
+type prior int
+
+const (
+	// fewMatter lets each dimension learn its own variances, so that idle ones drop out.
+	fewMatter prior = iota
+	// allMatter gives all dimensions the same.
+	allMatter
+	priors
 )
 
 var errNoFit = errors.New("no quadratic model could be fitted to these trials")
 
-// model is a Gaussian process with a variance for each part, so that it learns to ignore idle dimensions:
+// model is a Gaussian process with a variance for each part:
 //
 //	k = constant + Σ_j (smooth_j · S_j + rough_j · R_j) + Σ_{i<j} paired_i · paired_j · S_i · S_j
 //
 // S_j and R_j are the two kernels of dimension j's axis.
 type model struct {
 	*data
+	prior
 	smooth, rough, paired []float64
 	noise                 float64
 	// weights is (K + noise)⁻¹ · targets.
 	weights []float64
 }
 
-func fit(ctx context.Context, d *data) (*model, error) {
+func fit(ctx context.Context, d *data, belief prior) (*model, error) {
 	dimensions := float64(len(d.axes))
 	even := func(variance float64) []float64 { return slices.Repeat([]float64{variance / dimensions}, len(d.axes)) }
-	m := &model{data: d, smooth: even(0.6), rough: even(0.05), paired: even(0.7), noise: 0.1}
+	m := &model{data: d, prior: belief, smooth: even(0.6), rough: even(0.05), paired: even(0.7), noise: 0.1}
 	n := len(d.targets)
 	gram, pairSums := mat.NewSymDense(n, nil), mat.NewDense(n, n, nil)
 	var factor mat.Cholesky
@@ -113,9 +123,9 @@ func (m *model) learn(inverse *mat.SymDense, pairSums *mat.Dense) {
 			smooth[j], rough[j], paired[j] = s, r, pair
 		}
 	}
-	update(m.smooth, smooth, 1)
-	update(m.rough, rough, 1)
-	update(m.paired, paired, 0.5) // a pair's variance is the product of two of these
+	m.update(m.smooth, smooth, 1)
+	m.update(m.rough, rough, 1)
+	m.update(m.paired, paired, 0.5) // a pair's variance is the product of two of these
 	m.noise = max(minNoise, m.noise*floats.Dot(m.weights, m.weights)/inverse.Trace())
 }
 
@@ -124,8 +134,10 @@ func (e evidence) plus(derivative, seen, expected float64) evidence {
 }
 
 // update applies the step, raised to a power, to one kind of variance. The evidence is that of half the matrix.
-func update(variances []float64, halves []evidence, power float64) {
+func (m *model) update(variances []float64, halves []evidence, power float64) {
 	const floor, ceiling = 1e-9, 1e3
+	// A dimension's own estimate is pulled toward that of all, with the weight of so many observed coefficients.
+	const pooling = 0.2
 	energies, counts := make([]float64, len(variances)), make([]float64, len(variances))
 	for j, variance := range variances {
 		energies[j], counts[j] = max(0, 2*variance*variance*halves[j].seen), max(0, 2*variance*halves[j].expected)
@@ -134,6 +146,9 @@ func update(variances []float64, halves []evidence, power float64) {
 	for j, variance := range variances {
 		// The pooled estimate leans toward the few dimensions that matter, so it is never let to raise the others.
 		target := (energies[j] + pooling*min(pooled, variance)) / (counts[j] + pooling)
+		if m.prior == allMatter {
+			target = pooled
+		}
 		variances[j] = max(floor, min(variance*math.Pow(target/variance, power), ceiling))
 	}
 }
