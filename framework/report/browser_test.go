@@ -22,7 +22,7 @@ var screenshots = flag.String("screenshots", "", "save a picture of each page in
 const patience = 2 * time.Minute
 
 // startBrowser starts headless Chromium for the length of a test.
-func startBrowser(t *testing.T) context.Context {
+func startBrowser(t testing.TB) context.Context {
 	t.Helper()
 	var path string
 	for _, name := range []string{"google-chrome", "chromium-browser", "chromium"} {
@@ -49,12 +49,12 @@ func startBrowser(t *testing.T) context.Context {
 }
 
 type tab struct {
-	*testing.T
+	testing.TB
 	ctx context.Context
 }
 
 // open shows a page until the test ends, and fails the test if the page writes anything to the console.
-func open(t *testing.T, browser context.Context, address string) tab {
+func open(t testing.TB, browser context.Context, address string) tab {
 	t.Helper()
 	ctx, closeTab := chromedp.NewContext(browser)
 	ctx, cancel := context.WithTimeout(ctx, patience)
@@ -79,7 +79,13 @@ func open(t *testing.T, browser context.Context, address string) tab {
 	return page
 }
 
-func openReport(t *testing.T, browser context.Context, snapshots ...*store.Snapshot) tab {
+func openReport(t testing.TB, browser context.Context, snapshots ...*store.Snapshot) tab {
+	t.Helper()
+	return open(t, browser, writeReport(t, snapshots...))
+}
+
+// writeReport returns the address of the file.
+func writeReport(t testing.TB, snapshots ...*store.Snapshot) string {
 	t.Helper()
 	file, err := os.Create(filepath.Join(t.TempDir(), "report.html"))
 	if err != nil {
@@ -89,7 +95,7 @@ func openReport(t *testing.T, browser context.Context, snapshots ...*store.Snaps
 	if err := report.Write(t.Context(), file, sources(snapshots...)); err != nil {
 		t.Fatal(err)
 	}
-	return open(t, browser, (&url.URL{Scheme: "file", Path: filepath.ToSlash(file.Name())}).String())
+	return (&url.URL{Scheme: "file", Path: filepath.ToSlash(file.Name())}).String()
 }
 
 func (page tab) evaluate(expression string) string {

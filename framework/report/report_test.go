@@ -227,3 +227,22 @@ func checkOddStudies(t *testing.T, browser context.Context) {
 	page.click(firstRow, "1")
 	page.shows("dialog dd", "earlier")
 }
+
+// BenchmarkTenThousandTrials times the writing of a report, and Chromium from a new tab to the last chart.
+func BenchmarkTenThousandTrials(b *testing.B) {
+	browser := startBrowser(b)
+	for _, count := range []int{80, 640} {
+		s := searched(b, minimized("long", space.Variable{Name: "x", Type: space.Real, Count: count, Min: -3, Max: 3, Levels: 61}), 10_000, bowl)
+		address := writeReport(b, s)
+		b.Run(fmt.Sprint("write ", count, " variables"), func(b *testing.B) {
+			for b.Loop() {
+				writeReport(b, s)
+			}
+		})
+		b.Run(fmt.Sprint("open ", count, " variables"), func(b *testing.B) {
+			for b.Loop() {
+				open(b, browser, address).draws("#convergence path.dots", len(s.Trials))
+			}
+		})
+	}
+}

@@ -21,7 +21,7 @@ import (
 type evaluation func(x space.Point) (results map[string]float64, failure string)
 
 // searched makes up the history of a study by a local search, four trials at a time.
-func searched(t *testing.T, declared store.Study, trials int, evaluate evaluation) *store.Snapshot {
+func searched(t testing.TB, declared store.Study, trials int, evaluate evaluation) *store.Snapshot {
 	t.Helper()
 	declared.Settings.Budget, declared.Surrogate.Name = trials, "adaptive"
 	goals, err := declared.Goals()

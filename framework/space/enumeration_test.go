@@ -239,7 +239,10 @@ func TestPointsSayWhenTheyAreIncomplete(t *testing.T) {
 
 func TestPointsAreListedLazily(t *testing.T) {
 	count := 0
-	for range newSpace(t, bits(200), rule("", sum(0, 100, 1), space.Equal, 50)).Points() {
+	for _, err := range newSpace(t, bits(200), rule("", sum(0, 100, 1), space.Equal, 50)).Points() {
+		if err != nil {
+			t.Fatal(err)
+		}
 		if count++; count == 5 {
 			return
 		}

@@ -69,6 +69,13 @@ func assignment(n int) (constraints []space.Constraint) {
 	return constraints
 }
 
+func sorted(n int) (constraints []space.Constraint) {
+	for j := range n - 1 {
+		constraints = append(constraints, rule(fmt.Sprint("order", j), []space.Term{term(1, j), term(-1, j+1)}, space.AtMost, 0))
+	}
+	return constraints
+}
+
 // permutation has n categories of n values, and uses each value once.
 func permutation(tb testing.TB, n int) *space.Space {
 	tb.Helper()

@@ -15,6 +15,8 @@ const (
 	witnessWork = 2_000_000
 	// blameWork is the effort shared by all the searches that narrow down the constraints at fault.
 	blameWork = 20_000_000
+	// listedNames bounds the constraints that a message names.
+	listedNames = 12
 )
 
 // InfeasibleError names known constraints that no point was found to meet together.
@@ -25,9 +27,8 @@ type InfeasibleError struct {
 }
 
 func (e *InfeasibleError) Error() string {
-	const listed = 12
-	names := convert(e.Constraints[:min(len(e.Constraints), listed)], strconv.Quote)
-	if more := len(e.Constraints) - listed; more > 0 {
+	names := convert(e.Constraints[:min(len(e.Constraints), listedNames)], strconv.Quote)
+	if more := len(e.Constraints) - listedNames; more > 0 {
 		names = append(names, fmt.Sprintf("%d more", more))
 	}
 	subject, object := "constraint "+names[0], "it"
@@ -90,6 +91,9 @@ func (sys *system) blame(g *group, rng *rand.Rand) error {
 				at += run
 			}
 		}
+	}
+	if len(suspects) > listedNames { // the one that spans many variables must not be lost among small ones
+		slices.SortStableFunc(suspects, func(a, b Constraint) int { return len(b.Terms) - len(a.Terms) })
 	}
 	return &InfeasibleError{Constraints: convert(suspects, func(c Constraint) string { return c.Name }), Proven: outcome == impossible}
 }

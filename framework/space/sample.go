@@ -8,10 +8,11 @@ import (
 const (
 	// Independent draws are exactly uniform, so they are tried first.
 	plainDraws = 32
-	// walkSweeps is how often the walk tries to move each dimension.
-	walkSweeps = 24
-	// shrinks bounds the proposals of one move.
-	shrinks = 24
+	// The walk tries to move each dimension so many times, and more for each inequality: a chain of them,
+	// as in a sorted list, lets a change pass along only slowly.
+	walkSweeps, sweepsPerInequality = 24, 8
+	// shrinks bounds the proposals of one move. Each about halves the range, down to the precision of a float64.
+	shrinks = 64
 )
 
 // RandomFeasible draws a feasible point, close to uniformly on the variables' scales. With no constraints it equals
@@ -65,7 +66,13 @@ func (st *state) walk() {
 	movable := st.movable(anyDimension)
 	st.work = 8 * st.group.effort()
 	st.refresh()
-	for sweep := 0; sweep < walkSweeps && st.work > 0; sweep++ {
+	sweeps := walkSweeps
+	for _, r := range st.group.rows {
+		if r.Relation != Equal {
+			sweeps += sweepsPerInequality
+		}
+	}
+	for ; sweeps > 0 && st.work > 0; sweeps-- {
 		saved := st.save()
 		for _, j := range movable {
 			st.moveWithPartner(j)

@@ -112,6 +112,11 @@ func TestRandomFeasibleFollowsTheUniformDistribution(t *testing.T) {
 			newSpace(t, reals(5, 0, 1, 0), rule("", sum(0, 5, 1), space.Equal, 1), rule("", weighted(1, -1), space.Equal, 0)),
 			func(p space.Point) float64 { return 2 * p[0] }, distuv.Beta{Alpha: 1, Beta: 3}.CDF,
 		},
+		"least of a sorted list": {newSpace(t, reals(8, 0, 1, 0), sorted(8)...), first, distuv.Beta{Alpha: 1, Beta: 8}.CDF},
+		"tiny disc in a wide square": {
+			newSpace(t, reals(2, -1e9, 1e9, 0), rule("", []space.Term{term(1, 0, 0), term(1, 1, 1)}, space.AtMost, 1)),
+			func(p space.Point) float64 { return floats.Dot(p, p) }, distuv.UnitUniform.CDF,
+		},
 		"angle on a circle": {
 			spaces["circle"], func(p space.Point) float64 { return math.Atan2(p[1], p[0]) }, distuv.Uniform{Min: -math.Pi, Max: math.Pi}.CDF,
 		},
@@ -142,7 +147,7 @@ func TestRandomFeasibleFavoursNoBit(t *testing.T) {
 	}
 	var chiSquare float64
 	for _, count := range counts {
-		chiSquare += math.Pow(count-0.1*draws, 2) / (0.1 * 0.9 * draws)
+		chiSquare += (count - 0.1*draws) * (count - 0.1*draws) / (0.1 * 0.9 * draws)
 	}
 	if limit := (distuv.ChiSquared{K: 99}).Quantile(0.999); chiSquare > limit {
 		t.Errorf("χ² = %.0f, above %.0f: %v", chiSquare, limit, counts)

@@ -119,9 +119,9 @@ func doubt(m *model, skill float64) string {
 
 // fitBest fits with the prior that has the higher held-out skill.
 func fitBest(ctx context.Context, all *data) (*model, float64, error) {
-	var skills [priors]float64
+	var skills [len(priors)]float64
 	var group errgroup.Group
-	for belief := range priors {
+	for _, belief := range priors {
 		group.Go(func() (err error) {
 			skills[belief], err = heldOutSkill(ctx, all, belief)
 			return err

@@ -26,8 +26,9 @@ const (
 	fewMatter prior = iota
 	// allMatter gives all dimensions the same.
 	allMatter
-	priors
 )
+
+var priors = [...]prior{fewMatter, allMatter}
 
 var errNoFit = errors.New("no quadratic model could be fitted to these trials")
 
