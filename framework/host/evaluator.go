@@ -38,7 +38,7 @@ func (e *evaluator) Configure(ctx context.Context, config plugin.Config) error {
 }
 
 // Evaluate takes the time until the deadline of ctx as the trial's time-out, which the start of a process does not use up.
-// Unless ctx is cancelled, any error is a [*plugin.Failure].
+// Unless ctx is cancelled, any error holds a [*plugin.Failure].
 func (e *evaluator) Evaluate(ctx context.Context, trial plugin.Trial) (plugin.Evaluation, error) {
 	var timeout time.Duration
 	if deadline, limited := ctx.Deadline(); limited {
@@ -60,6 +60,13 @@ func (e *evaluator) Evaluate(ctx context.Context, trial plugin.Trial) (plugin.Ev
 		return plugin.Evaluation{}, err
 	}
 }
+
+// ErrCrashed is found in the error of a trial during which the evaluator's process crashed or froze.
+var ErrCrashed = errors.New("the evaluator crashed")
+
+type crashFailure struct{ *plugin.Failure }
+
+func (c crashFailure) Unwrap() []error { return []error{c.Failure, ErrCrashed} }
 
 // errSharedCrash means that any of several trials may have caused a crash. Each then runs alone, to find out which.
 var errSharedCrash = errors.New("a process crashed with several trials in it")
@@ -87,7 +94,7 @@ func (e *evaluator) attempt(ctx context.Context, trial plugin.Trial, timeout tim
 		if e.pool.abandon(w) {
 			return evaluation, errSharedCrash
 		}
-		return evaluation, &plugin.Failure{Message: fmt.Sprintf("%s %s", e.entry, crashed.how), Output: crashed.output, Transient: crashed.frozen}
+		return evaluation, crashFailure{&plugin.Failure{Message: fmt.Sprintf("%s %s", e.entry, crashed.how), Output: crashed.output, Transient: crashed.frozen}}
 	}
 
 	// Only the end of its process stops the work of a serial evaluator, or of one that ignored the time-out.

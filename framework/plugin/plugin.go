@@ -2,6 +2,7 @@ package plugin
 
 import (
 	"context"
+	"slices"
 	"time"
 )
 
@@ -18,6 +19,14 @@ const (
 
 // Kinds lists the kinds in the order of a trial.
 func Kinds() []Kind { return []Kind{KindEncoder, KindSurrogate, KindSolver, KindEvaluator} }
+
+// HostAttributes lists the attributes of this kind's blocks that the host handles. No option can have such a name.
+func (k Kind) HostAttributes() []string {
+	return map[Kind][]string{
+		KindEvaluator: {"timeout", "retries"},
+		KindSolver:    {"max_calls", "max_solver_time", "fallback"},
+	}[k]
+}
 
 // Plugin is what all four kinds have in common. A plugin that also is an [io.Closer] is closed when the host is done.
 type Plugin interface {
@@ -88,6 +97,24 @@ type Option struct {
 	Choices []string
 	// Secret keeps the value out of logs and the store.
 	Secret bool
+}
+
+// Allows reports whether a value of the option's type lies within its bounds and choices.
+func (o Option) Allows(value any) bool {
+	var number float64
+	switch value := value.(type) {
+	case string:
+		return len(o.Choices) == 0 || slices.Contains(o.Choices, value)
+	case int64:
+		number = float64(value)
+	case float64:
+		number = value
+	case time.Duration:
+		number = value.Seconds()
+	default:
+		return true
+	}
+	return (o.Min == nil || number >= *o.Min) && (o.Max == nil || number <= *o.Max)
 }
 
 // Options holds option values by name. Each getter returns the zero value for an option that is not set.

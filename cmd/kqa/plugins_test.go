@@ -1,0 +1,84 @@
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/kernel-qa/kqa/framework/host"
+	"github.com/kernel-qa/kqa/framework/plugin"
+	"github.com/kernel-qa/kqa/plugins/builtin"
+	"github.com/kernel-qa/kqa/plugins/solvers/exact"
+)
+
+func init() {
+	scriptPrograms["outside-solver"] = func() { plugin.Serve(exact.New()) }
+	scriptPrograms["outside-evaluator"] = func() {
+		fault := os.Getenv("FAULT")
+		fmt.Println("loading the model")
+		plugin.ServeFunc(func(_ context.Context, trial plugin.Trial) (float64, error) {
+			switch x := trial.Floats("x"); {
+			case fault == "nan":
+				return math.NaN(), nil
+			case fault == "exit" && x == nil:
+				fmt.Println("giving up")
+				os.Exit(3)
+			}
+			return trial.Floats("x")[0], nil
+		})
+	}
+}
+
+var updateDocs = flag.Bool("update-docs", false, "rewrite docs/plugin-options.md")
+
+func TestPluginOptionsPage(t *testing.T) {
+	const path = "../../docs/plugin-options.md"
+	want := pluginOptionsPage()
+	if *updateDocs {
+		if err := os.WriteFile(path, []byte(want), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	got, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(want, string(got)); diff != "" {
+		t.Errorf("the page is out of date; run make docs (-want +got):\n%s", diff)
+	}
+}
+
+func pluginOptionsPage() string {
+	var page strings.Builder
+	page.WriteString(`# Plugin options
+
+The options of the built-in plugins, generated from their schemas by ` + "`make docs`. `kqa plugins describe KIND NAME`" + ` shows the
+same for any plugin. The attributes that every evaluator or solver block takes are in the [study file](study-file.md) reference.
+`)
+	cell := strings.NewReplacer("|", `\|`, "<", "&lt;", "\n", " ").Replace
+	for _, entry := range host.New(host.Config{Builtins: builtin.Plugins()}).List() {
+		fmt.Fprintf(&page, "\n## %s\n\n%s\n", entry, overview(*entry.Builtin, "`%s`"))
+		if len(entry.Builtin.Options) > 0 {
+			page.WriteString("\n| Option | Type | Default | Meaning |\n|---|---|---|---|\n")
+		}
+		for _, option := range entry.Builtin.Options {
+			kind, initial := string(option.Type), ""
+			if allowed := rangeOf(option); allowed != "" {
+				kind += ", " + allowed
+			}
+			if option.Required {
+				initial = "required"
+			} else if option.Default != nil {
+				initial = "`" + optionLiteral(option.Default) + "`"
+			}
+			fmt.Fprintf(&page, "| `%s` | %s | %s | %s |\n", option.Name, cell(kind), cell(initial), cell(option.Doc))
+		}
+	}
+	return page.String()
+}
