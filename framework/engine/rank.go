@@ -116,10 +116,21 @@ func (c *cycle) newGauge(pending []forecast) *gauge {
 	return newGauge(front, spreads, c.rng)
 }
 
+// A point whose chance of not failing is below safeChance comes after the others.
+const (
+	safeChance   = 0.7
+	unsafeWeight = 1e6
+)
+
 func (c *cycle) merit(f forecast, gauge *gauge) float64 {
 	merit := gauge.logImprovement(f.objectives)
-	for _, limit := range f.limits {
-		merit += logNormalCDF(-limit.Mean / limit.Deviation)
+	for i, limit := range f.limits {
+		chance := logNormalCDF(-limit.Mean / limit.Deviation)
+		// The objective is never learned where trials fail, so its promise there never fades and would outweigh any risk.
+		if i == len(c.limits) && chance < math.Log(safeChance) {
+			chance *= unsafeWeight
+		}
+		merit += chance
 	}
 	if math.IsNaN(merit) {
 		return math.Inf(-1)

@@ -109,10 +109,10 @@ func (c *cycle) solveOnce(ctx context.Context, shared *round) error {
 }
 
 // How much an adaptive search tries for one trial.
-const (
-	subspacesPerTrial = 6
-	movesPerTrial     = 8
-	refinements       = 2
+var (
+	subspacesPerTrial = int(knob("SUBS", 4))
+	movesPerTrial     = int(knob("MOVES", 4))
+	refinements       = int(knob("REFINE", 1))
 	// samplesRanked bounds the samples of a single job that are ranked for one trial.
 	samplesRanked = 16
 )

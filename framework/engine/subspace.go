@@ -53,12 +53,13 @@ func everyIndex(count int) []int {
 // No one size suits every problem or stage, and the ranking keeps the one that does.
 func (c *cycle) randomSubspace(index int) *subspace {
 	dimensions := len(c.center)
-	count := min(dimensions, int(c.logUniform(1, 2*float64(dimensions))))
-	region := &subspace{center: c.center, radius: 1, exploration: 1, prices: c.randomPrices()}
-	if index%4 == 0 {
+	stratum := (float64(index%subspacesPerTrial) + c.rng.Float64()) / float64(subspacesPerTrial)
+	count := min(dimensions, int(math.Pow(knob("OVERSIZE", 2)*float64(dimensions), stratum)))
+	region := &subspace{center: c.center, radius: 1, exploration: knob("EXPLORE", 1), prices: c.randomPrices()}
+	if c.rng.Float64() < knob("GREEDY", 0.25) {
 		region.exploration = 0
 	}
-	if c.rng.IntN(3) > 0 {
+	if c.rng.Float64() < knob("LOCAL", 0.67) {
 		region.radius = c.logUniform(c.smallestRadius(), 1)
 	}
 	if c.rng.IntN(3) == 0 { // neighbours in a list, such as layers or stages, often act together
@@ -141,7 +142,8 @@ func (c *cycle) finer(region *subspace, center space.Point) *subspace {
 
 // levelsFor shares out a budget: a model's size grows with the square of the levels of each free dimension.
 func (c *cycle) levelsFor(free int) int {
-	const budget, fewest, most, mostOnAChip = 8000, 5, 64, 8
+	const fewest, most, mostOnAChip = 5, 64, 8
+	budget := knob("BUDGET", 5000)
 	levels := max(fewest, min(int(math.Sqrt(budget/float64(free))), most))
 	if c.solver.MaxBits > 0 || c.solver.Single {
 		return min(levels, mostOnAChip)

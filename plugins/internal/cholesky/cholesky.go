@@ -17,9 +17,6 @@ type Factor struct {
 // Size is the number of rows.
 func (f *Factor) Size() int { return len(f.rows) }
 
-// Row returns a row up to and including its diagonal.
-func (f *Factor) Row(i int) []float64 { return f.rows[i] }
-
 // Append takes over the next rows of A, each up to and including its diagonal. A pivot never falls below floor:
 // for A = K + λI that is λ, which only rounding can undercut.
 func (f *Factor) Append(floor float64, rows ...[]float64) {

@@ -29,10 +29,14 @@ const (
 	featureGroups  = firstPairGroup + pairClasses*pairClasses
 )
 
-// A wave's frequency counts half periods across the dimension. Below the first, polynomials do the work.
-const firstFrequency = 3
+// Wave k has 0.7 k periods across the dimension: dense enough to make up any frequency between, without forcing the
+// ends to meet. Below the first, polynomials do the work. The waves of a band share a variance.
+const (
+	periodsPerWave = 0.7
+	firstWave      = 2
+)
 
-var bandEnds = [...]int{4, 6, 9, 13, 18, 24, 32}
+var bandEnds = [...]int{3, 5, 7, 9, 12, 15, 18}
 
 // A pair's block has the product of its features, so large categories get none.
 const maxPairedValues = 8
@@ -57,7 +61,8 @@ func newBasis(dimension plugin.Dimension) *basis {
 			b.addGroup(degree, 1, 1)
 		}
 		for band, end := range bandEnds {
-			if count := min(end, levels-1) - firstFrequency + 1 - b.waves; count > 0 && levels > maxDegree+1 {
+			resolved := int(float64(levels-1) / (2 * periodsPerWave)) // two levels to a period
+			if count := min(end, resolved) - firstWave + 1 - b.waves; count > 0 && levels > maxDegree+1 {
 				b.addGroup(firstBandGroup+band, 2*count, 1/float64(count))
 				b.waves += count
 			}
@@ -102,9 +107,9 @@ func (b *basis) orderedAt(unit float64, features []float64) {
 	if b.waves == 0 {
 		return
 	}
-	sin, cos := math.Sincos(math.Pi * unit)
+	sin, cos := math.Sincos(2 * math.Pi * periodsPerWave * unit)
 	turn := complex(cos, sin)
-	wave := turn * turn
+	wave := turn
 	for i := range b.waves {
 		wave *= turn
 		waves[2*i], waves[2*i+1] = real(wave), imag(wave)

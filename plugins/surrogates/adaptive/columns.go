@@ -91,6 +91,12 @@ func (c *columns) spread(sums, table []float64, w *workspace) {
 		vec.AddLine(sums, w.ones, index, table[0], table[1]-table[0])
 		return
 	}
+	for ; len(index) >= 4 && len(sums) >= 4; index, sums = index[4:], sums[4:] {
+		sums[0] += table[index[0]]
+		sums[1] += table[index[1]]
+		sums[2] += table[index[2]]
+		sums[3] += table[index[3]]
+	}
 	for t, row := range index {
 		sums[t] += table[row]
 	}
@@ -111,15 +117,28 @@ type dual struct {
 
 // project writes Σ_t dual_t · feature f at point t, for as many features as fit.
 func (c *columns) project(projections []float64, d dual, w *workspace) {
-	buckets := resized(&w.table, c.rowCount())
-	if len(buckets) == 2 {
-		buckets[1] = vec.DotCounts(d.values, c.index)
-		buckets[0] = d.total - buckets[1]
-	} else if len(buckets) > 0 {
-		for t, row := range c.index {
-			buckets[row] += d.values[t]
-		}
+	if len(projections) == 0 {
+		return
 	}
+	if c.rowCount() == 2 {
+		second := vec.DotCounts(d.values, c.index)
+		for f := range projections {
+			projections[f] = (d.total-second)*c.features[f][0] + second*c.features[f][1]
+		}
+		return
+	}
+	// Neighbouring points often share a row, so two sets of buckets keep each sum from waiting for the last.
+	both := resized(&w.table, 2*c.rowCount())
+	buckets, others := both[:len(both)/2], both[len(both)/2:]
+	index, values := c.index, d.values
+	for ; len(index) > 1 && len(values) > 1; index, values = index[2:], values[2:] {
+		buckets[index[0]] += values[0]
+		others[index[1]] += values[1]
+	}
+	if len(index) > 0 {
+		buckets[index[0]] += values[0]
+	}
+	vec.Axpy(1, others, buckets)
 	for f := range projections {
 		projections[f] = vec.Dot(buckets, c.features[f])
 	}

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kernel-qa/kqa/framework/qubo"
+	"github.com/kernel-qa/kqa/plugins/internal/vec"
 )
 
 // addCurvature adds the all-pairs part and the remainder. Let Δ be the change of the slopes from the center c, and in
@@ -16,16 +17,16 @@ import (
 //
 // A scale ℓ that is short beside the candidate's reach is left out: its series diverges there, and its term dies away.
 func (e *expansion) addCurvature() {
-	allPairs, reach := e.variances[allPairsPart], e.reach()
+	allPairs, reach := e.variances[allPairsPart], e.reach()/knob("REACH", 2)
 	linear, quadratic := make([]float64, e.size), make([]float64, e.size)
 	var alongCenter, shrinkage float64
 	norm := e.inner(e.center.features, e.center.features)
-	for t, alpha := range e.dual.values {
+	for t, alpha := range e.f.dual.values {
 		inner := e.center.inner[t]
 		linear[t], quadratic[t] = 2*allPairs*alpha*inner, allPairs*alpha
 		alongCenter += linear[t]
 		closeness := closenessAt((norm+e.norms[t])/2 - inner)
-		for scale, length := 0, 1.0; scale < remainderScales && reach <= knob("REACH", 2)*length; scale, length = scale+1, length/4 {
+		for scale, length := 0, 1.0; scale < remainderScales && reach <= length; scale, length = scale+1, length/4 {
 			term := alpha * e.variances[firstRemainderPart+scale] * closeness / length
 			linear[t], quadratic[t], shrinkage = linear[t]+term, quadratic[t]+term/(2*length), shrinkage+term/2
 			closeness = nextCloseness(closeness)
@@ -34,29 +35,31 @@ func (e *expansion) addCurvature() {
 
 	gradient := newDual(linear)
 	for variable, j := range e.free {
-		slopes := e.towardPoints(j, gradient)
+		slopes := resized(&e.work.coefficients, e.bases[j].slopes)
+		e.columns[j].project(slopes, gradient, &e.work)
+		e.towardPoints(slopes, j, gradient)
 		floats.AddScaled(slopes, alongCenter*e.slopeWeights[j], e.slopes(e.center.features, j))
 		e.addLinear(variable, slopes)
-		for level := range e.changes[variable] {
+		for level := range e.levels(variable) {
 			e.model.Linear[variable][level] -= shrinkage * e.squaredMove(variable, level)
 		}
 	}
-	if e.curved {
+	if e.curved && float64(len(e.free)*e.size) < knob("CURVEWORK", 3e4) {
 		e.model.Squares = append(e.model.Squares, e.squaresOf(quadratic), e.crossTerm())
 	}
 }
 
 func (e *expansion) squaredMove(variable, level int) float64 {
 	j := e.free[variable]
-	change := e.changes[variable][level][:e.bases[j].slopes]
-	return e.slopeWeights[j] * floats.Dot(change, change)
+	change := e.changes[variable].Row(level)[:e.bases[j].slopes]
+	return e.slopeWeights[j] * dot(change, change)
 }
 
 // reach is the largest squared distance from the center within the candidate.
 func (e *expansion) reach() (sum float64) {
 	for variable := range e.free {
 		var largest float64
-		for level := range e.changes[variable] {
+		for level := range e.levels(variable) {
 			largest = max(largest, e.squaredMove(variable, level))
 		}
 		sum += largest / 2
@@ -64,13 +67,11 @@ func (e *expansion) reach() (sum float64) {
 	return sum
 }
 
-// towardPoints returns the coefficients of one dimension's Δ in Σ_t d_t q_t.
-func (e *expansion) towardPoints(j int, d dual) []float64 {
-	slopes := make([]float64, e.bases[j].slopes)
-	e.columns[j].project(slopes, d, &e.work)
-	floats.AddScaled(slopes, -d.total, e.slopes(e.center.features, j))
-	floats.Scale(e.slopeWeights[j], slopes)
-	return slopes
+// towardPoints turns the projections of one dimension's slopes into the coefficients of its Δ in Σ_t d_t q_t.
+func (e *expansion) towardPoints(projections []float64, j int, d dual) {
+	for f, atCenter := range e.slopes(e.center.features, j) {
+		projections[f] = e.slopeWeights[j] * (projections[f] - d.total*atCenter)
+	}
 }
 
 // squaresOf returns Σ_t weights[t] q_t². Points that agree in the free dimensions make one term.
@@ -106,14 +107,15 @@ func (e *expansion) squaresOf(weights []float64) qubo.Squares {
 
 // tableOf returns one dimension's share of q for each distinct observed value and level.
 func (e *expansion) tableOf(variable int) *qubo.Table {
-	j, changes := e.free[variable], e.changes[variable]
-	table := &qubo.Table{Levels: len(changes), Values: make([]float64, max(1, e.columns[j].rowCount())*len(changes))}
+	j, levels := e.free[variable], e.levels(variable)
+	table := &qubo.Table{Levels: levels, Values: make([]float64, max(1, e.columns[j].rowCount())*levels)}
 	for f, atCenter := range e.slopes(e.center.features, j) {
+		changes := resized(&e.work.table, levels)
+		for level := range changes {
+			changes[level] = e.slopeWeights[j] * e.changes[variable].Row(level)[f]
+		}
 		for row, observed := range e.columns[j].features[f] {
-			away, values := e.slopeWeights[j]*(observed-atCenter), table.Row(row)
-			for level, change := range changes {
-				values[level] += away * change[f]
-			}
+			vec.Axpy(observed-atCenter, changes, table.Row(row))
 		}
 	}
 	return table
@@ -122,24 +124,28 @@ func (e *expansion) tableOf(variable int) *qubo.Table {
 // crossTerm returns the product p · m, with m = w Σ_t dual_t (2 q_t + p), as ((p + m)² − (p − m)²) / 4.
 // m is scaled to the size of p first, or the difference would lose digits.
 func (e *expansion) crossTerm() qubo.Squares {
-	ps, ms := make([][]float64, len(e.free)), make([][]float64, len(e.free))
+	squares := qubo.Squares{Offsets: []float64{0, 0}, Rows: make([][]uint16, len(e.free))}
 	size := math.SmallestNonzeroFloat64
 	for variable, j := range e.free {
-		atCenter, toward := e.slopes(e.center.features, j), e.towardPoints(j, e.dual)
-		for _, change := range e.changes[variable] {
-			p := e.slopeWeights[j] * floats.Dot(atCenter, change[:len(atCenter)])
-			m := 2*floats.Dot(toward, change[:len(toward)]) + e.dual.total*p
-			ps[variable], ms[variable], size = append(ps[variable], p), append(ms[variable], m), max(size, math.Abs(m))
-		}
-	}
-	weight := e.variances[allPairsPart] * size / 4
-	squares := qubo.Squares{Weights: []float64{weight, -weight}, Offsets: []float64{0, 0}, Rows: make([][]uint16, len(e.free))}
-	for variable, p := range ps {
-		table := &qubo.Table{Levels: len(p), Values: make([]float64, 2*len(p))}
-		for level, m := range ms[variable] {
-			table.Row(0)[level], table.Row(1)[level] = p[level]+m/size, p[level]-m/size
+		atCenter := e.slopes(e.center.features, j)
+		toward := append(e.work.coefficients[:0], e.f.project(e.design, j)[:len(atCenter)]...)
+		e.towardPoints(toward, j, e.f.dual)
+		table := &qubo.Table{Levels: e.levels(variable), Values: make([]float64, 2*e.levels(variable))}
+		for level := range table.Levels {
+			change := e.changes[variable].Row(level)
+			p := e.slopeWeights[j] * dot(atCenter, change)
+			m := 2*dot(toward, change) + e.f.dual.total*p
+			table.Row(0)[level], table.Row(1)[level], size = p, m, max(size, math.Abs(m))
 		}
 		squares.Tables = append(squares.Tables, table)
 	}
+	for _, table := range squares.Tables {
+		for level := range table.Levels {
+			p, m := table.Row(0)[level], table.Row(1)[level]/size
+			table.Row(0)[level], table.Row(1)[level] = p+m, p-m
+		}
+	}
+	weight := e.variances[allPairsPart] * size / 4
+	squares.Weights = []float64{weight, -weight}
 	return squares
 }

@@ -42,14 +42,16 @@ func (d *design) add(features []float64) {
 type sums struct {
 	features      []float64
 	blocks, inner []float64
+	// covariances is k(x, z) itself, once it has been asked for.
+	covariances []float64
 }
 
 // sumsAt starts from the sums of a nearby point, if given, and then pays only for the blocks that differ.
 func (d *design) sumsAt(features []float64, near *sums) *sums {
 	if near == nil {
-		near = &sums{make([]float64, d.features), make([]float64, d.size), make([]float64, d.size)}
+		near = &sums{features: make([]float64, d.features), blocks: make([]float64, d.size), inner: make([]float64, d.size)}
 	}
-	s := &sums{features, slices.Clone(near.blocks), slices.Clone(near.inner)}
+	s := &sums{features: features, blocks: slices.Clone(near.blocks), inner: slices.Clone(near.inner)}
 	for i := range d.blocks {
 		b := &d.blocks[i]
 		if slices.Equal(features[b.start:b.end], near.features[b.start:b.end]) {

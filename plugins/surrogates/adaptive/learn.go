@@ -19,7 +19,7 @@ func learn(ctx context.Context, request plugin.FitRequest) (*regression, error) 
 	standard := scaling.apply(request.Targets)
 	p := newPrior(request.Dimensions)
 
-	stages := []struct{ points, steps int }{{int(knob("M1", 160)), int(knob("S1", 6))}, {int(knob("M2", 400)), int(knob("S2", 4))}, {maxPoints, int(knob("S3", 4))}}
+	stages := []struct{ points, steps int }{{int(knob("M1", 160)), int(knob("S1", 6))}, {int(knob("M2", 400)), int(knob("S2", 4))}, {maxPoints, int(knob("S3", 2))}}
 	var d *design
 	for _, stage := range stages {
 		points, targets := sample(request.Points, standard, stage.points, rng)

@@ -2,6 +2,7 @@ package adaptive
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kernel-qa/kqa/framework/plugin"
 )
@@ -135,19 +136,38 @@ func (p *prior) refresh() {
 func (p *prior) embed(point []float64) []float64 {
 	features := make([]float64, p.features)
 	for i := range p.blocks {
-		b := &p.blocks[i]
-		if b.second == noDimension {
-			p.bases[i].at(point[i], features[b.start:b.end])
-			continue
-		}
-		products := features[b.start:b.start]
-		for _, first := range p.paired(features, b.first) {
-			for _, second := range p.paired(features, b.second) {
-				products = append(products, first*second)
+		p.embedBlock(features, point, i)
+	}
+	return features
+}
+
+// embedNear does the same faster, given the features of a point that shares most coordinates.
+func (p *prior) embedNear(point, near, nearFeatures []float64) []float64 {
+	features := slices.Clone(nearFeatures)
+	for j, coordinate := range point {
+		if coordinate != near[j] {
+			p.embedBlock(features, point, j)
+			for _, pair := range p.touching[j] {
+				p.embedBlock(features, point, pair)
 			}
 		}
 	}
 	return features
+}
+
+func (p *prior) embedBlock(features, point []float64, index int) {
+	b := &p.blocks[index]
+	if b.second == noDimension {
+		p.bases[index].at(point[index], features[b.start:b.end])
+		return
+	}
+	f, seconds := b.start, p.paired(features, b.second)
+	for _, first := range p.paired(features, b.first) {
+		for _, second := range seconds {
+			features[f] = first * second
+			f++
+		}
+	}
 }
 
 func (p *prior) paired(features []float64, j int) []float64 {

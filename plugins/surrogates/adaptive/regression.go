@@ -24,8 +24,9 @@ type regression struct {
 	alpha []float64
 
 	// These save work between the calls of one trial, and never change an answer.
-	lastSums *sums
-	lastDraw *draw
+	lastPoint []float64
+	lastSums  *sums
+	functions map[functionKey]*function
 }
 
 // scaling standardizes the targets.
@@ -62,9 +63,11 @@ func (r *regression) finishRow(row, inner []float64, norm float64) {
 }
 
 func (r *regression) covariances(s *sums) []float64 {
-	row := slices.Clone(s.blocks)
-	r.finishRow(row, s.inner, r.inner(s.features, s.features))
-	return row
+	if s.covariances == nil {
+		s.covariances = slices.Clone(s.blocks)
+		r.finishRow(s.covariances, s.inner, r.inner(s.features, s.features))
+	}
+	return s.covariances
 }
 
 func (r *regression) Update(_ context.Context, added [][]float64, targets []float64) error {
@@ -84,14 +87,14 @@ func (r *regression) Update(_ context.Context, added [][]float64, targets []floa
 	}
 	r.alpha = r.scaling.apply(targets)
 	r.factor.Solve(r.alpha)
-	r.lastSums, r.lastDraw = nil, nil
+	r.lastSums, r.functions = nil, nil
 	return nil
 }
 
 // anchor returns the sums at a point that several calls are likely to share.
 func (r *regression) anchor(point []float64) *sums {
-	if features := r.embed(point); r.lastSums == nil || !slices.Equal(r.lastSums.features, features) {
-		r.lastSums = r.sumsAt(features, nil)
+	if r.lastSums == nil || !slices.Equal(r.lastPoint, point) {
+		r.lastPoint, r.lastSums = slices.Clone(point), r.sumsAt(r.embed(point), nil)
 	}
 	return r.lastSums
 }
@@ -105,7 +108,7 @@ func (r *regression) Predict(_ context.Context, request plugin.PredictRequest) (
 	features, rows := make([][]float64, len(points)), make([][]float64, len(points))
 	predictions := make([]plugin.Prediction, len(points))
 	for i, point := range points {
-		features[i] = r.embed(point)
+		features[i] = r.embedNear(point, r.lastPoint, anchor.features)
 		rows[i] = r.covariances(r.sumsAt(features[i], anchor))
 		predictions[i].Mean = r.scaling.offset + r.scaling.scale*floats.Dot(rows[i], r.alpha)
 	}
