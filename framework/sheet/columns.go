@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 
 	"github.com/kernel-qa/kqa/framework/trial"
 )
@@ -96,6 +97,9 @@ func trim(text string) string {
 	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
 }
 
+// normalize composes accents, and narrows the wide letters of East Asian keyboards.
+func normalize(text string) string { return norm.NFC.String(width.Fold.String(text)) }
+
 // fold makes "Flow Rate", "flow_rate" and "FLOW-RATE " the same.
 func fold(text string) string {
 	return strings.Map(func(r rune) rune {
@@ -103,5 +107,5 @@ func fold(text string) string {
 			return -1
 		}
 		return unicode.ToLower(unicode.ToUpper(r))
-	}, norm.NFC.String(text))
+	}, normalize(text))
 }

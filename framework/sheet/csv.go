@@ -129,12 +129,12 @@ func (c *columns) commentMark(heading string) string {
 	return ""
 }
 
-// count returns how many different variables and results the cells name.
+// count returns how many of the variables, the results and the trial number the cells name.
 func (c *columns) count(cells []string) int {
 	named := map[role]bool{}
 	for _, text := range cells {
 		for _, r := range c.match(text) {
-			if r.kind == variableKind || slices.Contains(c.results, r) {
+			if r.kind == variableKind || r == own(trialColumn) || slices.Contains(c.results, r) {
 				named[r] = true
 			}
 		}
@@ -184,5 +184,5 @@ func readCSV(name, content string, c *columns) (*table, error) {
 // isRemark reports whether a row is a comment. It must be shorter than a row of data, where #ff0000 may be a value.
 func isRemark(row record, h *header) bool {
 	first := row.cells[0]
-	return first.column == 0 && (strings.HasPrefix(first.text, "# ") && len(row.cells) < h.matches || first.text[0] == '#' && len(row.cells) == 1)
+	return first.column == 0 && (strings.HasPrefix(first.text, "# ") && len(row.cells) < h.matches-1 || first.text[0] == '#' && len(row.cells) == 1)
 }

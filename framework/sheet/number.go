@@ -130,6 +130,8 @@ func (t *notation) resolve(n number, column int) (float64, error) {
 	case inColumn, !otherInSheet && (inSheet || customary):
 		return n.value, nil
 	}
+	// A fourth decimal would settle it.
+	decimal := strings.TrimSuffix(strconv.FormatFloat(n.value, 'f', 4, 64), ".0000")
 	return 0, fmt.Errorf(`could mean %s or %s: write it so, or name the decimal mark with --decimal "." or --decimal ","`,
-		strconv.FormatFloat(n.value, 'f', 4, 64), cellText(n.thousands))
+		decimal, cellText(n.thousands))
 }

@@ -76,6 +76,7 @@ var saved = map[string]string{
 	"Unicode text":     encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), strings.NewReplacer(",", "\t", "\n", "\r\n").Replace(clean)),
 	"Windows-1252":     encoded(charmap.Windows1252, clean),
 	"classic Mac":      encoded(charmap.Macintosh, strings.ReplaceAll(clean, "\n", "\r")),
+	"wide letters":     strings.NewReplacer("water", "ｗａｔｅｒ", "20.5", "２０．５", "yield", "ｙｉｅｌｄ").Replace(clean),
 	"decomposed":       strings.ReplaceAll(clean, "é", "e\u0301"),
 	"German Excel":     "sep=;\r\nflow_rate;x[0];x[1];solvent;yield\r\n20,5;FALSCH;WAHR;water;-7,5E-05\r\n1.500,00;1;1;éther;1.234,5\r\n",
 	"quoted commas":    header + "\"20,5\",0,1,water,\"-0,000075\"\n1 500,1,1, \"éther\" ,\"1234,5\"",
@@ -104,6 +105,7 @@ func TestSheetsAsPeopleSaveThem(t *testing.T) {
 }
 
 var wrong = map[string]string{
+	"run," + header + "1,1,0,1,water,3\nTotal,1,0,1,water,3": `row 3, column A (run): "Total" looks like the label of a summary`,
 	"":                                           "empty",
 	"PK\x03\x04\x00":                             "Save the sheet as CSV",
 	"20.5,0,1,water,3\n":                         "no row names the study's columns",
@@ -208,7 +210,7 @@ var teller = sheet.Reader{Goals: recipe, Asked: func(number int) space.Point {
 
 func TestTell(t *testing.T) {
 	var got []string
-	for _, row := range read(t, teller, "Trial;flow_rate;yield\n1;12,3456789;0,5\n2;12,5;0\n3;;\n4;;Failed\n5;;NaN") {
+	for _, row := range read(t, teller, "Yield\nTrial;flow_rate;yield\n1;12,3456789;0,5\n2;12,5;0\n3;;\n4;;Failed\n5;;NaN") {
 		got = append(got, fmt.Sprintf("%d %s %v %v", row.Number, row.State, row.Point, row.Results))
 	}
 	same(t, got, []string{

@@ -55,6 +55,7 @@ func (p *parser) rows() []Row {
 	p.survey()
 	var rows []Row
 	var outside []string
+	p.checkFooter()
 	for _, r := range p.records {
 		if len(p.mistakes) > maxShownMistakes {
 			break
@@ -81,6 +82,19 @@ func (p *parser) rows() []Row {
 		p.notes = append(p.notes, "check these values, which lie outside the bounds: "+suggest.List(outside))
 	}
 	return rows
+}
+
+// summaries label the rows that people add below a table.
+var summaries = []string{"total", "totals", "sum", "mean", "average", "avg", "median", "min", "max", "std", "stdev", "summe", "mittelwert"}
+
+// checkFooter refuses a row of totals, which would pass for a trial if its label is in a column of its own.
+func (p *parser) checkFooter() {
+	labelled := func(r record) bool {
+		return p.separator != 0 && p.roles[r.cells[0].column].kind != variableKind && slices.Contains(summaries, strings.TrimRight(loosen(r.cells[0].text), ":"))
+	}
+	if n := len(p.records); n > 1 && labelled(p.records[n-1]) && !labelled(p.records[0]) {
+		p.failCell(p.records[n-1], p.records[n-1].cells[0], errors.New("looks like the label of a summary, not of a trial: remove the row, or the label"))
+	}
 }
 
 // counts reports whether a cell makes its row a trial. On import, a prepared trial number does not.

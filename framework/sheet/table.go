@@ -58,7 +58,10 @@ func (t *table) headerPlace() string {
 func (t *table) columnName(column int) string {
 	heading := trim(t.headings[column])
 	if t.separator == 0 {
-		return suggest.Quote(strings.TrimPrefix(strings.TrimPrefix(heading, string(variableKind)), string(resultKind)))
+		for _, prefix := range []kind{variableKind, resultKind, ownKind} {
+			heading = strings.TrimPrefix(heading, string(prefix))
+		}
+		return suggest.Quote(heading)
 	}
 	return fmt.Sprintf("column %s (%s)", letters(column), heading)
 }

@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/kernel-qa/kqa/framework/internal/suggest"
 	"github.com/kernel-qa/kqa/framework/space"
 )
@@ -31,7 +29,7 @@ type listing struct {
 
 // loosen keeps signs, which tell the categories "+" and "-" or "A" and "A-" apart.
 func loosen(text string) string {
-	return strings.Join(strings.Fields(strings.ToLower(strings.ToUpper(norm.NFC.String(trim(text))))), " ")
+	return strings.Join(strings.Fields(strings.ToLower(strings.ToUpper(normalize(trim(text))))), " ")
 }
 
 func newListing(v *space.Variable) *listing {
