@@ -1,13 +1,30 @@
 package main
 
 import (
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/kernel-qa/kqa/framework/host"
 	"github.com/kernel-qa/kqa/framework/runner"
+	"github.com/kernel-qa/kqa/framework/store"
 	"github.com/kernel-qa/kqa/framework/study"
 )
+
+// inheritInputs fills in the inputs that the stored study was resolved with, and that are not given again.
+// It leaves them all out if the study file no longer takes them.
+func (f *studyFlags) inheritInputs(studyPath string, stored *store.Study) {
+	inheriting := f.overrides
+	for _, name := range slices.Sorted(maps.Keys(stored.Inputs)) {
+		if !slices.ContainsFunc(f.overrides.Inputs, func(input string) bool { return strings.HasPrefix(input, name+"=") }) {
+			inheriting.Inputs = append(inheriting.Inputs, name+"="+stored.Inputs[name])
+		}
+	}
+	if _, err := study.Load(studyPath, inheriting); err == nil {
+		f.overrides = inheriting
+	}
+}
 
 // publicInputs keeps numbers and truth values. Any other input may be a token.
 func (f *studyFlags) publicInputs() map[string]string {

@@ -38,7 +38,7 @@ It calls no solver, and works during a run.`,
 			number = new(len(history.Trials) + 1)
 		}
 		then := history.StudyAt(*number)
-		flags.inheritInputs(history)
+		flags.inheritInputs(args[0], then)
 		flags.overrides.Seed, flags.overrides.Surrogate = &then.Settings.Seed, cmp.Or(flags.overrides.Surrogate, then.Surrogate.Name)
 		return flags.with(global, args[0], remark, func(config runner.Config) error {
 			problem, err := runner.ProblemOf(command.Context(), config, history, *number)

@@ -41,7 +41,7 @@ func readSheetFile(command *cobra.Command, path string) ([]byte, error) {
 func (f *sheetFlags) enter(command *cobra.Command, global *globals, studyPath string, work func(runner.Config, sheet.Reader) (runner.Receipt, error)) error {
 	// A store that cannot be read has no inputs to offer, and work reports why.
 	if stored, err := store.Read(command.Context(), f.storePath(studyPath)); err == nil {
-		f.inheritInputs(stored)
+		f.inheritInputs(studyPath, &stored.Study)
 	}
 	return f.with(global, studyPath, remark, func(config runner.Config) error {
 		receipt, err := work(config, sheet.Reader{Goals: config.Study.Goals, Decimal: f.decimal, Notify: remark})

@@ -4,10 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -92,15 +90,6 @@ func (f *studyFlags) read(command *cobra.Command, studyPath string) (*store.Snap
 		return nil, usagef("there is no study file %s", studyPath)
 	}
 	return nil, fmt.Errorf("%w: begin with kqa run, kqa ask or kqa import, or name the store with --db", err)
-}
-
-// inheritInputs fills in the inputs that the stored study was resolved with, and that are not given again.
-func (f *studyFlags) inheritInputs(stored *store.Snapshot) {
-	for _, name := range slices.Sorted(maps.Keys(stored.Study.Inputs)) {
-		if !slices.ContainsFunc(f.overrides.Inputs, func(input string) bool { return strings.HasPrefix(input, name+"=") }) {
-			f.overrides.Inputs = append(f.overrides.Inputs, name+"="+stored.Study.Inputs[name])
-		}
-	}
 }
 
 // remark tells the user something on standard error.

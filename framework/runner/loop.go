@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/kernel-qa/kqa/framework/engine"
 	"github.com/kernel-qa/kqa/framework/trial"
@@ -59,9 +61,19 @@ func (r *run) work(ctx context.Context, t trial.Trial) {
 		return r.store.Save(ctx, next)
 	})
 	if err == nil {
-		err = r.store.Save(ctx, t)
+		if err = r.store.Save(ctx, t); err != nil && t.State == trial.Complete {
+			r.Notify(fmt.Sprintf("Trial %d could not be stored. To keep it: kqa tell STUDY.hcl --trial %d %s", t.Number, t.Number, assignments(t.Results)))
+		}
 	}
 	r.outcomes <- outcome{t, err}
+}
+
+func assignments(results map[string]float64) string {
+	var words []string
+	for _, name := range slices.Sorted(maps.Keys(results)) {
+		words = append(words, fmt.Sprintf("%s=%v", name, results[name]))
+	}
+	return strings.Join(words, " ")
 }
 
 // record waits for an outcome, and takes in all that have arrived.

@@ -26,6 +26,9 @@ func differences(old, edited *Study) []string {
 		changedPlugin("surrogate", old.Surrogate, edited.Surrogate),
 		changedPlugin("solver", old.Solver, edited.Solver),
 	)
+	if old.Settings.Seed != edited.Settings.Seed {
+		lines = append(lines, "the new seed continues this history; for an independent run, add --db NEW.db")
+	}
 	if evaluator := changedPlugin("evaluator", old.Evaluator, edited.Evaluator); len(evaluator) > 0 {
 		lines = append(append(lines, evaluator...), "if the evaluator now computes something else, start afresh with --db NEW.db")
 	}

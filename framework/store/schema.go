@@ -102,6 +102,8 @@ func explain(path string, err error) error {
 		err = errors.New("the file is damaged: restore a copy, or salvage it with the .recover command of sqlite3")
 	case sqlite3.SQLITE_FULL:
 		err = errors.New("the disk is full: free some space, then repeat the command")
+	case sqlite3.SQLITE_IOERR:
+		err = fmt.Errorf("%w: check the disk and your quota, then repeat the command", err)
 	case sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN:
 		err = errors.New("cannot open it: check the permissions of the file and its folder, or name another file with --db")
 	}
