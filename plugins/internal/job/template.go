@@ -12,8 +12,9 @@ import (
 )
 
 // A placeholder is {{name}}, {{name[3]}} or either with a format, as in {{name:%10.4f}}. {{!name}} stands for the text {{name}}.
+// The syntax also takes near misses, so that they are refused instead of left in the input.
 var (
-	placeholderSyntax = regexp.MustCompile(`\{\{(!?)[ \t\x{A0}]*([\pL_][\pL\pN\pM_-]*)(?:\[(\d+)\])?[ \t\x{A0}]*(?::[ \t]*(%[^{}\n]*?)[ \t]*)?\}\}`)
+	placeholderSyntax = regexp.MustCompile(`\{\{(!?)[ \t\x{A0}]*([\pL_][\pL\pN\pM_.-]*)(?:\[([^\]{}\n]*)\])?[ \t\x{A0}]*(?::[ \t]*([^{}\n]*?)[ \t]*)?\}\}`)
 	formatSyntax      = regexp.MustCompile(`^%[-+ 0#]*\d{0,3}(?:\.\d{1,3})?[dfeEgGs]$`)
 )
 
@@ -34,7 +35,7 @@ type placeholder struct {
 	start, end int
 	escaped    bool
 	name       string
-	index      int // -1 for the whole variable
+	element    string // as written; empty for the whole variable
 	format     string
 }
 
@@ -43,10 +44,7 @@ func parseTemplate(source string, labels []string) (template, error) {
 	parsed := template{source: source}
 	for _, match := range placeholderSyntax.FindAllStringSubmatchIndex(source, -1) {
 		group := func(i int) string { return source[max(match[2*i], 0):max(match[2*i+1], 0)] }
-		p := placeholder{start: match[0], end: match[1], escaped: group(1) != "", name: group(2), index: -1, format: group(4)}
-		if group(3) != "" {
-			p.index, _ = strconv.Atoi(group(3)) // An overflow gives the largest int, which no list reaches.
-		}
+		p := placeholder{start: match[0], end: match[1], escaped: group(1) != "", name: group(2), element: group(3), format: group(4)}
 		if err := p.check(labels); err != nil {
 			err = fmt.Errorf("%s: %w", group(0), err)
 			if strings.Contains(source, "\n") {
@@ -80,8 +78,8 @@ func (p placeholder) check(labels []string) error {
 			return levenshtein.Distance(a, p.name, nil) - levenshtein.Distance(b, p.name, nil)
 		})
 		return fmt.Errorf("no variable is named %s: did you mean %s? For the text itself, write {{!%[1]s}}", p.name, nearest)
-	case p.index >= 0 && !slices.Contains(labels, fmt.Sprintf("%s[%d]", p.name, p.index)):
-		return fmt.Errorf("%s has no element %d: only a variable with a count has elements, numbered from 0", p.name, p.index)
+	case p.element != "" && !slices.Contains(labels, p.name+"["+p.element+"]"):
+		return fmt.Errorf("%s has no element %s: only a variable with a count has elements, numbered from 0", p.name, p.element)
 	}
 	return nil
 }
@@ -125,10 +123,12 @@ func (t template) words(p placeholder, values map[string]any) ([]string, error) 
 		return nil, fmt.Errorf("%s: the trial has no variable %s", written, p.name)
 	}
 	elements := elementsOf(value)
-	if p.index >= len(elements) {
-		return nil, fmt.Errorf("%s: %s has no element %d", written, p.name, p.index)
-	} else if p.index >= 0 {
-		elements = elements[p.index : p.index+1]
+	if p.element != "" {
+		index, err := strconv.Atoi(p.element)
+		if err != nil || index < 0 || index >= len(elements) {
+			return nil, fmt.Errorf("%s: %s has no element %s", written, p.name, p.element)
+		}
+		elements = elements[index : index+1]
 	}
 	words := make([]string, len(elements))
 	for i, element := range elements {

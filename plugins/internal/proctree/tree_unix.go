@@ -19,13 +19,21 @@ import (
 const markName = "KQA_PROCESS_TREE"
 
 // watchdogScript ends the trees once its input closes, which happens however this process dies. Each line of input
-// lists the process groups that are running. It is a shell so that it is small and needs no program of ours; it sees only numbers and our mark.
+// lists the process groups that are running. It is a shell so that it is small and needs no program of ours.
+// It sees only numbers and our mark, never a trial's values.
 const watchdogScript = `
 trap '' HUP INT TERM
 while read -r line; do groups=$line; done
+family() {
+	for member; do
+		echo "$member"
+		family $(cat /proc/"$member"/task/*/children)
+	done
+}
 signal() {
 	found=1
-	for target in $groups $(grep -lsz "^$2" /proc/[0-9]*/environ </dev/null | cut -d/ -f3); do
+	targets="$targets $(family $(grep -lsz "^$2" /proc/[0-9]*/environ </dev/null | cut -d/ -f3))"
+	for target in $groups $targets; do
 		kill -s "$1" -- "$target" && found=0
 	done
 	return $found

@@ -47,10 +47,12 @@ var (
 	firstWord        = regexp.MustCompile(`^[ \t]*(?:[:=][ \t]*)?([^ \t\n;]*)`)
 	firstGroupedWord = regexp.MustCompile(`^[ \t]*(?:[:=][ \t]*)?([+-]?\d{1,3}(?: \d{3}\b)+[^ \t\n;]*)`)
 
-	numberStart = regexp.MustCompile(`[-−]?(?:0[xX])?(?:\d*\.?\d+\.?[eEdDqQ][+-]?|[\d.]*\d\.?|\.)?$`)
+	numberStart = regexp.MustCompile(`[-−]?(?:0[xX])?(?:\d*\.?\d+\.?[eEdDqQ][+-]?\d*|[\d.]*\d\.?|\.)?$`)
 	numberEnd   = regexp.MustCompile(`^(?:\d|\.\d|\.?[eEdDqQpP][+-]?\d|[xX][[:xdigit:]]|\.?#[A-Z]+)*`)
 	// What can be the rest of a number, but can also be the next field of the line.
-	doubtfulEnd = regexp.MustCompile(`^(?:[+-]\d+|(?:[,'’\x{A0}\x{202F}]\d+)+(?:\.\d+)?(?:[eE][+-]?\d+)?)`)
+	doubtfulStart = regexp.MustCompile(`(?:^|[^\d.,])([-−]?(?:\d{1,3}(?:\.\d{3})+,|(?:\d+[,'’\x{A0}\x{202F}])+))$`)
+	doubtfulEnd   = regexp.MustCompile(`^(?:[,'’\x{A0}\x{202F}]\d+)+(?:\.\d+)?(?:[eE][+-]?\d+)?`)
+	bareExponent  = regexp.MustCompile(`^([+-]\d{3})(?:[^\d.]|$)`)
 )
 
 func wordAt(text, decimalMark string) string {
@@ -80,6 +82,10 @@ func (p pattern) wholeNumber(text string, match []int, decimalMark string) strin
 		default:
 			start -= len(before)
 		}
+		// A pattern that mentions commas knows them as separators of fields.
+		if groups := doubtfulStart.FindStringSubmatch(text[max(start-longestNumber, 0):start]); groups != nil && !strings.Contains(p.source, ",") {
+			start -= len(groups[1])
+		}
 	}
 	if strings.ContainsRune("eEdDqQ", rune(text[end-1])) && end-start > 1 && numberEnd.FindString(text[end-1:]) != "" {
 		end--
@@ -87,9 +93,11 @@ func (p pattern) wholeNumber(text string, match []int, decimalMark string) strin
 	end += len(numberEnd.FindString(text[end:]))
 	if end >= match[1] {
 		// The pattern says nothing of what follows. After a decimal point, a comma can only start another field.
-		rest := doubtfulEnd.FindString(text[end:])
-		if hasPoint := strings.Contains(text[start:end], "."); !hasPoint || decimalMark == "," || !strings.HasPrefix(rest, ",") {
-			end += len(rest)
+		hasPoint := strings.Contains(text[start:end], ".")
+		if exponent := bareExponent.FindStringSubmatch(text[end:]); exponent != nil && hasPoint {
+			end += len(exponent[1])
+		} else if !hasPoint || decimalMark == "," {
+			end += len(doubtfulEnd.FindString(text[end:]))
 		}
 	}
 	return text[start:end]
