@@ -19,8 +19,8 @@ type Bits struct {
 }
 
 func (m *matrix) newBits(levels []int) *Bits {
-	b := &Bits{matrix: m, costs: slices.Repeat([]int32{barrier}, m.stride)}
-	b.signs = [2][]int32{make([]int32, m.stride), make([]int32, m.stride)}
+	b := &Bits{matrix: m, costs: slices.Repeat([]int32{barrier}, m.width)}
+	b.signs = [2][]int32{make([]int32, m.width), make([]int32, m.width)}
 	for i, value := range m.linear {
 		b.costs[i], b.signs[0][i], b.signs[1][i] = value, 1, -1
 	}
@@ -45,23 +45,24 @@ func (b *Bits) Costs() []int32 { return b.costs[:len(b.linear)] }
 // Flip flips a bit that is not barred.
 func (b *Bits) Flip(bit int) { b.flip(bit, 0) }
 
-// FlipAndBar flips a bit that is not barred, and bars it. It returns the cheapest bit that is not barred, if there is one.
-func (b *Bits) FlipAndBar(bit int) int { return vec.Index(b.costs, b.flip(bit, barrier)) }
+// FlipAndBar flips a bit that is not barred, and bars it. Some other bit must be free: it returns the cheapest,
+// or one that is dearer by a hair.
+func (b *Bits) FlipAndBar(bit int) int { return b.flip(bit, barrier) }
 
 // Release ends the bar on a bit.
 func (b *Bits) Release(bit int) { b.costs[bit] -= barrier }
 
-func (b *Bits) flip(bit int, surcharge int32) (leastCost int32) {
+func (b *Bits) flip(bit int, surcharge int32) (cheapest int) {
 	cost, step := b.costs[bit], b.signs[0][bit]
 	b.energy += int64(cost)
 	b.costs[bit] = surcharge - cost
-	leastCost = vec.AddSigned(b.costs, b.row(bit), b.signs[(1-step)>>1])
+	cheapest = vec.AddSigned(b.costs, b.row(bit), b.signs[(1-step)>>1])
 	b.signs[0][bit], b.signs[1][bit] = -step, step
-	return leastCost
+	return cheapest
 }
 
 // Cheapest returns the bit whose flip costs least.
-func (b *Bits) Cheapest() int { return vec.Index(b.costs, slices.Min(b.costs)) }
+func (b *Bits) Cheapest() int { return slices.Index(b.costs, slices.Min(b.costs)) }
 
 // Mark notes the point in a buffer, which it returns, for [Bits.Return].
 func (b *Bits) Mark(buffer []int32) []int32 { return append(buffer[:0], b.signs[0]...) }

@@ -65,6 +65,13 @@ func newForest(model *qubo.Model) *forest {
 }
 
 func gatherBlocks(model *qubo.Model) []block {
+	widest := 0
+	for _, linear := range model.Linear {
+		widest = max(widest, len(linear))
+	}
+	if len(model.Couplings) > maxPairsPerVariable*len(model.Linear)*widest*widest {
+		return nil // More than even full blocks would hold.
+	}
 	var blocks []block
 	places := map[[2]int]int{}
 	place, entries := 0, 0

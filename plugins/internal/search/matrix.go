@@ -18,12 +18,12 @@ const (
 // and rounded. Whole numbers do not drift however long a search runs, and give one result on every processor.
 type matrix struct {
 	linear []int32
-	// pairs is symmetric, with rows of stride elements.
-	pairs  []int32
-	stride int
+	// pairs is symmetric. Its rows are padded to width elements, and begin stride apart.
+	pairs         []int32
+	width, stride int
 }
 
-func (m *matrix) row(bit int) []int32 { return m.pairs[bit*m.stride : (bit+1)*m.stride] }
+func (m *matrix) row(bit int) []int32 { return m.pairs[bit*m.stride:][:m.width] }
 
 // newMatrix returns nil if rounding would blur more than 1% of the linear or of the pair coefficients.
 func newMatrix(model *qubo.Model) *matrix {
@@ -52,8 +52,9 @@ func newMatrix(model *qubo.Model) *matrix {
 	}
 
 	bits := len(linear)
-	stride := (bits + vec.IntLanes - 1) / vec.IntLanes * vec.IntLanes
-	m := &matrix{linear: make([]int32, bits), pairs: make([]int32, bits*stride), stride: stride}
+	width := (bits + vec.IntLanes - 1) / vec.IntLanes * vec.IntLanes
+	stride := width | vec.IntLanes // An odd number of cache lines, so that a column spreads over the whole cache.
+	m := &matrix{linear: make([]int32, bits), pairs: make([]int32, bits*stride), width: width, stride: stride}
 	blurredLinear, blurredPairs := 0, 0
 	for i, value := range linear {
 		m.linear[i] = quantize(value*scale, &blurredLinear)

@@ -90,7 +90,6 @@ func TestDefaultEffortMostlyFindsWhatExactFinds(t *testing.T) {
 	forEachSolver(t, nil, func(t *testing.T, solver plugin.Solver) {
 		for _, constrained := range []bool{false, true} {
 			seeds := misses(t, solver, 200, constrained)
-			t.Log(len(seeds))
 			if len(seeds) > 10 {
 				t.Errorf("constrained %t: missed the minimum for seeds %v", constrained, seeds)
 			}

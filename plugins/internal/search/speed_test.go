@@ -1,6 +1,7 @@
 package search_test
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -61,12 +62,30 @@ func BenchmarkDefaultEffort(b *testing.B) {
 	} {
 		for _, solver := range []plugin.Solver{sa.New(), tabu.New()} {
 			b.Run(c.name+"/"+solver.Describe().Name, func(b *testing.B) {
-				for b.Loop() {
-					if _, err := solver.Solve(b.Context(), plugin.SolveRequest{Problems: []plugin.Problem{c.problem}}); err != nil {
-						b.Fatal(err)
-					}
-				}
+				timeSolve(b, solver, plugin.SolveRequest{Problems: []plugin.Problem{c.problem}})
 			})
+		}
+	}
+}
+
+func BenchmarkDense(b *testing.B) {
+	for _, bits := range []int{250, 1000} {
+		request := plugin.SolveRequest{Problems: []plugin.Problem{{Model: spinGlass(rand.New(rand.NewPCG(1, 0)), bits)}}}
+		for _, solver := range []plugin.Solver{sa.New(), tabu.New()} {
+			b.Run(fmt.Sprint(bits, "/", solver.Describe().Name), func(b *testing.B) {
+				if err := solver.Configure(b.Context(), plugin.Config{Options: plugin.Options{"reads": int64(20), "sweeps": int64(40)}}); err != nil {
+					b.Fatal(err)
+				}
+				timeSolve(b, solver, request)
+			})
+		}
+	}
+}
+
+func timeSolve(b *testing.B, solver plugin.Solver, request plugin.SolveRequest) {
+	for b.Loop() {
+		if _, err := solver.Solve(b.Context(), request); err != nil {
+			b.Fatal(err)
 		}
 	}
 }

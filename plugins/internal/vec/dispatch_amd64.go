@@ -26,7 +26,4 @@ func dotCounts(x []float64, counts []uint16) float64
 func addLine(y, weights []float64, counts []uint16, intercept, slope float64)
 
 //go:noescape
-func addSigned(y, x, signs []int32) int32
-
-//go:noescape
-func index(x []int32, value int32) int
+func addSigned(y, x, signs []int32, mask int32) int32

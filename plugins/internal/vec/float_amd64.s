@@ -15,12 +15,41 @@
 	VPMOVZXWD offset(BX)(AX*2), x; \
 	VCVTDQ2PD x, y
 
-// Four lanes read at byte 8·(4 − n) select the first n.
+// Sixteen lanes read at byte 8·(16 − n) select the first n.
 DATA lanes<>+0(SB)/8, $-1
 DATA lanes<>+8(SB)/8, $-1
 DATA lanes<>+16(SB)/8, $-1
 DATA lanes<>+24(SB)/8, $-1
-GLOBL lanes<>(SB), RODATA|NOPTR, $64
+DATA lanes<>+32(SB)/8, $-1
+DATA lanes<>+40(SB)/8, $-1
+DATA lanes<>+48(SB)/8, $-1
+DATA lanes<>+56(SB)/8, $-1
+DATA lanes<>+64(SB)/8, $-1
+DATA lanes<>+72(SB)/8, $-1
+DATA lanes<>+80(SB)/8, $-1
+DATA lanes<>+88(SB)/8, $-1
+DATA lanes<>+96(SB)/8, $-1
+DATA lanes<>+104(SB)/8, $-1
+DATA lanes<>+112(SB)/8, $-1
+DATA lanes<>+120(SB)/8, $-1
+GLOBL lanes<>(SB), RODATA|NOPTR, $256
+
+// ADDROW adds row AX of a strip, which is in Y7 to Y10, to Y0 to Y3, squared if R11 says so. Then it turns to the next row.
+#define ADDROW(weigh) \
+	TESTQ        R11, R11;       \
+	JEQ          weigh;          \
+	VMULPD       Y7, Y7, Y7;     \
+	VMULPD       Y8, Y8, Y8;     \
+	VMULPD       Y9, Y9, Y9;     \
+	VMULPD       Y10, Y10, Y10;  \
+weigh:                           \
+	VBROADCASTSD (R8)(AX*8), Y4; \
+	VFMADD231PD  Y7, Y4, Y0;     \
+	VFMADD231PD  Y8, Y4, Y1;     \
+	VFMADD231PD  Y9, Y4, Y2;     \
+	VFMADD231PD  Y10, Y4, Y3;    \
+	ADDQ         R10, BX;        \
+	INCQ         AX
 
 TEXT ·dot(SB), NOSPLIT, $0-56
 	CMPB ·hasAVX2(SB), $0
@@ -173,7 +202,7 @@ done:
 	VZEROUPPER
 	RET
 
-// A strip of 16 columns, or of up to 4 at the end, stays in registers while the rows pass.
+// A strip of 16 columns stays in registers while the rows pass. The last strip is masked.
 TEXT ·addRows(SB), NOSPLIT, $0-73
 	CMPB ·hasAVX2(SB), $0
 	JNE  vector
@@ -193,7 +222,7 @@ vector:
 
 by16:
 	CMPQ    CX, $16
-	JLT     by4
+	JLT     rest
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -201,67 +230,50 @@ by16:
 	MOVQ    SI, BX
 	XORQ    AX, AX
 
-wideRow:
+row:
 	VMOVUPD (BX), Y7
 	VMOVUPD 32(BX), Y8
 	VMOVUPD 64(BX), Y9
 	VMOVUPD 96(BX), Y10
-	TESTQ   R11, R11
-	JEQ     wideAdd
-	VMULPD  Y7, Y7, Y7
-	VMULPD  Y8, Y8, Y8
-	VMULPD  Y9, Y9, Y9
-	VMULPD  Y10, Y10, Y10
+	ADDROW(weigh)
+	CMPQ    AX, R9
+	JLT     row
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $128, DI
+	ADDQ    $128, SI
+	SUBQ    $16, CX
+	JMP     by16
 
-wideAdd:
-	VBROADCASTSD (R8)(AX*8), Y4
-	VFMADD231PD  Y7, Y4, Y0
-	VFMADD231PD  Y8, Y4, Y1
-	VFMADD231PD  Y9, Y4, Y2
-	VFMADD231PD  Y10, Y4, Y3
-	ADDQ         R10, BX
-	INCQ         AX
-	CMPQ         AX, R9
-	JLT          wideRow
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	ADDQ         $128, DI
-	ADDQ         $128, SI
-	SUBQ         $16, CX
-	JMP          by16
-
-by4:
-	TESTQ      CX, CX
-	JLE        done
-	MOVQ       $4, DX
-	XORQ       AX, AX
-	SUBQ       CX, DX
-	CMOVQLT    AX, DX
-	LEAQ       lanes<>(SB), BX
-	VMOVUPD    (BX)(DX*8), Y6
-	VMASKMOVPD (DI), Y6, Y0
+rest:
+	NEGQ       CX
+	JEQ        done
+	LEAQ       lanes<>+128(SB), BX
+	VMOVUPD    (BX)(CX*8), Y11
+	VMOVUPD    32(BX)(CX*8), Y12
+	VMOVUPD    64(BX)(CX*8), Y13
+	VMOVUPD    96(BX)(CX*8), Y14
+	VMASKMOVPD (DI), Y11, Y0
+	VMASKMOVPD 32(DI), Y12, Y1
+	VMASKMOVPD 64(DI), Y13, Y2
+	VMASKMOVPD 96(DI), Y14, Y3
 	MOVQ       SI, BX
+	XORQ       AX, AX
 
-narrowRow:
-	VMASKMOVPD (BX), Y6, Y5
-	TESTQ      R11, R11
-	JEQ        narrowAdd
-	VMULPD     Y5, Y5, Y5
-
-narrowAdd:
-	VBROADCASTSD (R8)(AX*8), Y4
-	VFMADD231PD  Y5, Y4, Y0
-	ADDQ         R10, BX
-	INCQ         AX
-	CMPQ         AX, R9
-	JLT          narrowRow
-	VMASKMOVPD   Y0, Y6, (DI)
-	ADDQ         $32, DI
-	ADDQ         $32, SI
-	SUBQ         $4, CX
-	JMP          by4
+maskedRow:
+	VMASKMOVPD (BX), Y11, Y7
+	VMASKMOVPD 32(BX), Y12, Y8
+	VMASKMOVPD 64(BX), Y13, Y9
+	VMASKMOVPD 96(BX), Y14, Y10
+	ADDROW(weighMasked)
+	CMPQ       AX, R9
+	JLT        maskedRow
+	VMASKMOVPD Y0, Y11, (DI)
+	VMASKMOVPD Y1, Y12, 32(DI)
+	VMASKMOVPD Y2, Y13, 64(DI)
+	VMASKMOVPD Y3, Y14, 96(DI)
 
 done:
 	VZEROUPPER

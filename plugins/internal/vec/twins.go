@@ -1,9 +1,6 @@
 package vec
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 func dotGo(x, y []float64) float64 {
 	var s0, s1, s2, s3 float64
@@ -64,13 +61,11 @@ func addLineGo(y, weights []float64, counts []uint16, intercept, slope float64) 
 	}
 }
 
-func addSignedGo(y, x, signs []int32) int32 {
+func addSignedGo(y, x, signs []int32, mask int32) int32 {
 	least := int32(math.MaxInt32)
 	for i := range y {
 		y[i] += signs[i] * x[i]
-		least = min(least, y[i])
+		least = min(least, y[i]&^mask|int32(i))
 	}
 	return least
 }
-
-func indexGo(x []int32, value int32) int { return slices.Index(x, value) }

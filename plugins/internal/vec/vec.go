@@ -5,6 +5,8 @@
 // The twins add in another order, so floating-point results may differ in the last bits between processors.
 package vec
 
+import "math/bits"
+
 // Dot returns Σ x[i] · y[i].
 func Dot(x, y []float64) float64 { return dot(x, y[:len(x):len(y)]) }
 
@@ -37,21 +39,17 @@ func AddLine(y, weights []float64, counts []uint16, intercept, slope float64) {
 	addLine(y, weights[:len(y):len(weights)], counts[:len(y):len(counts)], intercept, slope)
 }
 
-// IntLanes divides the length of every slice that the kernels on int32 take.
+// IntLanes divides the length of the slices that [AddSigned] takes.
 const IntLanes = 16
 
-// AddSigned adds signs[i] · x[i] to each y[i], where a sign is −1, 0 or 1, and returns the least element of y.
-func AddSigned(y, x, signs []int32) int32 {
-	n := wholeLanes(y)
-	return addSigned(y, x[:n:len(x)], signs[:n:len(signs)])
-}
-
-// Index returns the first index of a value in x, or −1.
-func Index(x []int32, value int32) int { return index(x[:wholeLanes(x)], value) }
-
-func wholeLanes(x []int32) int {
-	if len(x)%IntLanes != 0 {
-		panic("vec: length is not a multiple of IntLanes")
+// AddSigned adds signs[i] · x[i] to each y[i], where a sign is −1, 0 or 1, and returns the index of the least element of y.
+// To find it in the same pass, it compares elements with their index in place of their low bits.
+// So the one it finds may exceed the least by less than 2·len(y).
+func AddSigned(y, x, signs []int32) int {
+	n := len(y)
+	if n == 0 || n%IntLanes != 0 {
+		panic("vec: length is not a positive multiple of IntLanes")
 	}
-	return len(x)
+	mask := int32(1)<<bits.Len(uint(n-1)) - 1
+	return int(addSigned(y, x[:n:len(x)], signs[:n:len(signs)], mask) & mask)
 }

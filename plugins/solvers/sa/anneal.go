@@ -11,7 +11,7 @@ import (
 // order sets in at about a third of the typical cost. Reads differ in their first share, since no one suits all models.
 var hotShares = [...]float64{0.25, 0.5, 0.125, 2}
 
-const coldShare = 0.02
+const coldShare = 0.03
 
 // schedule yields the temperature of each sweep, from the middle of equal steps on a logarithmic scale.
 func schedule(read *search.Read) iter.Seq[float64] {

@@ -2,11 +2,32 @@ package tabu
 
 import "github.com/kernel-qa/kqa/plugins/internal/search"
 
-// A sweep flips one bit in so many, which takes about as long as a sweep of annealing.
-const bitsPerFlip = 4
+const (
+	// A sweep flips one bit in so many, which takes about as long as a sweep of annealing.
+	bitsPerFlip = 4
+	// flipsPerTenure is how long one draw of the tenure lasts.
+	flipsPerTenure = 16
+	// queueSize bounds the tenure.
+	queueSize = 64
+)
 
-// calendar is a ring with a place for each of the coming moves. It holds the bit whose tenure ends then, plus 1.
-type calendar []int
+// queue holds the barred bits, oldest first.
+type queue struct {
+	bits       [queueSize]int
+	head, tail uint
+}
+
+func (q *queue) push(bit int) {
+	q.bits[q.tail%queueSize] = bit
+	q.tail++
+}
+
+// shorten releases all but the newest bits.
+func (q *queue) shorten(keep uint, bits *search.Bits) {
+	for ; q.tail-q.head > keep; q.head++ {
+		bits.Release(q.bits[q.head%queueSize])
+	}
+}
 
 func searchDense(bits *search.Bits, read *search.Read) {
 	size, chance := len(bits.Costs()), scatterChance(read)
@@ -15,43 +36,21 @@ func searchDense(bits *search.Bits, read *search.Read) {
 			bits.Flip(bit)
 		}
 	}
-	shortest, longest := tenures(size)
-	ends, today := make(calendar, longest+1), 0
+	var barred queue
 	best, least, next := bits.Mark(nil), bits.Energy(), bits.Cheapest()
 	for sweep := 0; sweep < read.Sweeps && !read.Stopped(); sweep++ {
-		for range size/bitsPerFlip + 1 {
-			ends.release(today, bits)
-			ends.book(today+shortest+read.Rand.IntN(longest-shortest+1), next)
-			next, today = bits.FlipAndBar(next), ends.wrap(today+1)
-			if bits.Energy() < least {
-				best, least = bits.Mark(best), bits.Energy()
+		for range size/bitsPerFlip/flipsPerTenure + 1 {
+			tenure := uint(min(drawTenure(size, read), queueSize))
+			for range flipsPerTenure {
+				barred.shorten(tenure-1, bits)
+				barred.push(next)
+				next = bits.FlipAndBar(next)
+				if bits.Energy() < least {
+					best, least = bits.Mark(best), bits.Energy()
+				}
 			}
 		}
 	}
-	for day := range ends {
-		ends.release(day, bits)
-	}
+	barred.shorten(0, bits)
 	bits.Return(best)
-}
-
-func (c calendar) wrap(day int) int {
-	if day >= len(c) {
-		return day - len(c)
-	}
-	return day
-}
-
-func (c calendar) release(day int, bits *search.Bits) {
-	if c[day] != 0 {
-		bits.Release(c[day] - 1)
-		c[day] = 0
-	}
-}
-
-// book takes the first free place from a day on. The place of the longest tenure is always free.
-func (c calendar) book(day, bit int) {
-	for c[c.wrap(day)] != 0 {
-		day++
-	}
-	c[c.wrap(day)] = bit + 1
 }

@@ -79,9 +79,8 @@ func (w *walk) step(shortlist []int) {
 	}
 	w.Apply(w.chosen)
 	w.now++
-	shortest, longest := tenures(len(w.freeAt))
 	for _, move := range w.chosen {
-		w.freeAt[move.Variable] = w.now + shortest + w.read.Rand.IntN(longest-shortest+1)
+		w.freeAt[move.Variable] = w.now + drawTenure(len(w.freeAt), w.read)
 	}
 	if w.Energy() < w.least {
 		w.least = w.Energy()

@@ -25,8 +25,8 @@ func scatterChance(read *search.Read) float64 {
 	return [...]float64{1, 0.5, 0.25}[read.Number%3]
 }
 
-// tenures returns the range from which each tenure is drawn; a fixed one would let the search go round in circles.
-func tenures(variables int) (shortest, longest int) {
-	longest = max(1, min(variables/2, variables/150+11))
-	return min(longest, 1+variables/150), longest
+// drawTenure is random, because a fixed tenure would let the search go round in circles. It leaves half the variables free.
+func drawTenure(variables int, read *search.Read) int {
+	shortest := 1 + variables/150
+	return shortest + read.Rand.IntN(max(1, min(variables/2, 16)))
 }
