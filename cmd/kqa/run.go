@@ -43,7 +43,7 @@ Each trial is stored as it happens, so running again resumes, and a larger budge
 			case errors.Is(err, context.Canceled):
 				remark("Interrupted. Every finished trial is stored. To resume: " + resumeHint(command, args[0]))
 			case ended.StopReason() == runner.StopError:
-				err = fmt.Errorf("%w\nEvery finished trial is stored. To resume: %s", err, resumeHint(command, args[0]))
+				err = fmt.Errorf("%w\nTo resume once that is mended: %s", err, resumeHint(command, args[0]))
 			}
 			return errors.Join(err, printErr)
 		})

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -132,7 +133,7 @@ func (r *run) end(ctx context.Context, reason string, err error) error {
 	r.history.Runs = append(r.history.Runs, store.Run{Started: r.started, Finished: finished, StopReason: reason, Study: r.history.Study})
 	calls, ledgerErr := r.store.Calls(ctx)
 	r.history.Usage = annealer.Summarize(calls)
-	return errors.Join(err, ledgerErr, r.store.EndRun(ctx, finished, reason))
+	return cmp.Or(err, ledgerErr, r.store.EndRun(ctx, finished, reason))
 }
 
 func (r *run) report(t *trial.Trial) Progress {

@@ -120,7 +120,7 @@ func (s *Snapshot) Correlation(objective string) (correlation float64, trials in
 	return stat.Correlation(predictions, results, nil), len(results)
 }
 
-// Seconds is where a study's time went.
+// Seconds is where the time of a study's runs went.
 type Seconds struct {
 	// Total is the wall time of all runs.
 	Total float64 `json:"total"`
@@ -138,8 +138,11 @@ func (s *Snapshot) Seconds() Seconds {
 	}
 	for i := range s.Trials {
 		t := &s.Trials[i]
+		if t.Owner != trial.Run {
+			continue
+		}
 		optimizer += t.Proposing
-		if t.Owner == trial.Run && t.State != trial.Pending {
+		if t.State != trial.Pending {
 			evaluator += t.Finished.Sub(t.Started)
 		}
 	}

@@ -101,7 +101,7 @@ func (s *Store) Adopt(ctx context.Context, study Study, history *Snapshot) (*Sna
 		return nil, err
 	}
 	if len(changes) > 0 {
-		s.notify(fmt.Sprintf("The study has changed, and keeps its %d trials:\n  %s", len(adopted.Trials), strings.Join(changes, "\n  ")))
+		s.notify("The study has changed, and keeps its history:\n  " + strings.Join(changes, "\n  "))
 	}
 	return &adopted, nil
 }
