@@ -32,7 +32,8 @@ func differences(old, edited *Study) []string {
 	if evaluator := changedPlugin("evaluator", old.Evaluator, edited.Evaluator); len(evaluator) > 0 {
 		lines = append(append(lines, evaluator...), "if the evaluator now computes something else, start afresh with --db NEW.db")
 	}
-	if len(lines) == 0 && !(reflect.DeepEqual(old.Variables, edited.Variables) && slices.Equal(old.Objectives, edited.Objectives)) {
+	sameOrder := reflect.DeepEqual(old.Variables, edited.Variables) && slices.Equal(old.Objectives, edited.Objectives)
+	if len(lines) == 0 && !sameOrder {
 		lines = append(lines, "the order of the variables or objectives")
 	}
 	return lines

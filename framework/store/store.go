@@ -80,7 +80,7 @@ func (s *Store) Adopt(ctx context.Context, study Study, history *Snapshot) (*Sna
 	if err != nil {
 		return nil, err
 	}
-	adopted := Snapshot{ID: strings.ToLower(rand.Text()[:16])}
+	var adopted Snapshot
 	var changes []string
 	if history != nil {
 		adopted = *history
@@ -89,7 +89,7 @@ func (s *Store) Adopt(ctx context.Context, study Study, history *Snapshot) (*Sna
 		}
 	}
 	adopted.Study, adopted.Goals = study, goals
-	if err := s.patiently(ctx, func(ctx context.Context) error { return s.prepare(ctx, adopted.ID) }); err != nil {
+	if err := s.patiently(ctx, func(ctx context.Context) error { return s.prepare(ctx, &adopted.ID) }); err != nil {
 		return nil, err
 	}
 	text, err := json.Marshal(study)
@@ -106,8 +106,8 @@ func (s *Store) Adopt(ctx context.Context, study Study, history *Snapshot) (*Sna
 	return &adopted, nil
 }
 
-// prepare creates the tables of a new store, and chooses the journal.
-func (s *Store) prepare(ctx context.Context, id string) error {
+// prepare creates the tables of a new store, chooses the journal, and reads the study's identifier.
+func (s *Store) prepare(ctx context.Context, id *string) error {
 	err := transact(ctx, s.db, false, func(tx *sql.Tx) error {
 		if err := checkFormat(ctx, tx); !errors.Is(err, ErrEmpty) {
 			return err
@@ -116,7 +116,7 @@ func (s *Store) prepare(ctx context.Context, id string) error {
 		if _, err := tx.ExecContext(ctx, header+schema); err != nil {
 			return err
 		}
-		_, err := tx.ExecContext(ctx, `INSERT INTO identity (id) VALUES (?)`, id)
+		_, err := tx.ExecContext(ctx, `INSERT INTO identity (id) VALUES (?)`, strings.ToLower(rand.Text()[:16]))
 		return err
 	})
 	if err != nil {
@@ -127,6 +127,9 @@ func (s *Store) prepare(ctx context.Context, id string) error {
 		journal = `PRAGMA journal_mode = DELETE`
 	}
 	if _, err := s.db.ExecContext(ctx, journal); err != nil {
+		return err
+	}
+	if err := s.db.QueryRowContext(ctx, `SELECT id FROM identity`).Scan(id); err != nil {
 		return err
 	}
 	s.upsert, err = s.db.PrepareContext(ctx, upsertTrial)
@@ -200,7 +203,7 @@ func (s *Store) patiently(ctx context.Context, work func(context.Context) error)
 	started, told := time.Now(), false
 	for {
 		err := work(context.WithoutCancel(ctx))
-		if code(err) != sqlite3.SQLITE_BUSY {
+		if status := code(err); status != sqlite3.SQLITE_BUSY && status != sqlite3.SQLITE_PROTOCOL {
 			return explain(s.path, err)
 		}
 		if !told && time.Since(started) > 2*time.Second {

@@ -93,6 +93,20 @@ func TestWhatIsSavedIsReadBack(t *testing.T) {
 	}
 }
 
+func TestAStoreKilledBeforeItsStudyKeepsOneIdentifier(t *testing.T) {
+	s, err := Open(t.Context(), filepath.Join(t.TempDir(), "young.db"), nil)
+	must(t, err)
+	must(t, s.prepare(t.Context(), new(string)))
+	if _, err := s.Snapshot(t.Context()); !errors.Is(err, ErrEmpty) {
+		t.Errorf("got %v", err)
+	}
+	adopted, err := s.Adopt(t.Context(), recipe(), nil)
+	must(t, errors.Join(err, s.Close()))
+	if stored := read(t, s.path).ID; stored == "" || adopted.ID != stored {
+		t.Errorf("the run has %q, and the store %q", adopted.ID, stored)
+	}
+}
+
 func TestSaveIsAllOrNothing(t *testing.T) {
 	s, trials := filled(t, false), recipeTrials()
 	trials[0].Number, trials[1].Number, trials[1].Variables = 3, 4, space.Values{"temp": func() {}}
