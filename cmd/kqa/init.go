@@ -53,8 +53,8 @@ For python, node and go it adds a copy of the SDK. It overwrites nothing.`,
 		if folder != "." {
 			steps = slices.Insert(steps, 0, "cd "+shellWord(folder))
 		}
-		_, err = fmt.Fprintf(command.OutOrStdout(), "Wrote a study to %s. To run it:\n\n  %s\n\nThen put your variables in %s and your function in %s.\n",
-			folder, strings.Join(steps, "\n  "), scaffold.StudyFile, project.Source)
+		_, err = fmt.Fprintf(command.OutOrStdout(), "Wrote %s and %s. To run the study:\n\n  %s\n\nThen put your own variables and function in those two files.\n",
+			filepath.Join(folder, scaffold.StudyFile), filepath.Join(folder, project.Source), strings.Join(steps, "\n  "))
 		return err
 	}
 	return command

@@ -61,3 +61,13 @@ func handshakeHint(err error) string {
 		return ""
 	}
 }
+
+// hangUpHint is for a server that takes the connection and drops it, which is all that some show of a failed handshake.
+func hangUpHint(err error) string {
+	for _, symptom := range []string{"server preface", "handshake failed", "broken pipe", "connection reset", "use of closed"} {
+		if strings.Contains(err.Error(), symptom) {
+			return "; if the server uses TLS, set tls_ca, and tls_cert with tls_key if it has --tls-client-ca"
+		}
+	}
+	return ""
+}

@@ -2,6 +2,7 @@
 package grpc
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -83,7 +84,7 @@ func (e *evaluator) Evaluate(ctx context.Context, trial plugin.Trial) (plugin.Ev
 		// No server saw the trial, so sending it again cannot evaluate it twice.
 		hint := handshakeHint(err)
 		if status.Code(err) != codes.Unavailable || hint != "" || !e.awaitServer(ctx) {
-			message := fmt.Sprintf("cannot reach %s: %s%s", strings.Join(e.addresses, " or "), cause(err), hint)
+			message := fmt.Sprintf("cannot reach %s: %s%s", strings.Join(e.addresses, " or "), cause(err), cmp.Or(hint, hangUpHint(err)))
 			return plugin.Evaluation{}, &plugin.Failure{Message: message, Transient: true}
 		}
 	}
