@@ -40,10 +40,13 @@ lint-go: $(GOLANGCI_LINT)
 docs:
 	go test ./cmd/kqa -run TestPluginOptionsPage -update-docs
 
-dist: build
+dist: build $(PYTHON_TOOLS)
 	scripts/dist.sh
 
-check-install: build
+dist/SHA256SUMS:
+	$(MAKE) dist PLATFORMS=$$(go env GOHOSTOS)/$$(go env GOHOSTARCH)
+
+check-install: dist/SHA256SUMS
 	scripts/check-install.sh
 
 clean:

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"os"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -16,18 +15,16 @@ import (
 
 	"github.com/kernel-qa/kqa/framework/host"
 	"github.com/kernel-qa/kqa/framework/plugin"
-	"github.com/kernel-qa/kqa/plugins/builtin"
 )
 
 func init() { register(pluginsCommand) }
 
-// hostConfig finds plugins as every command does.
-func (g *globals) hostConfig() host.Config {
-	config := host.Config{Builtins: builtin.Plugins(), SearchPath: host.SearchPath(g.pluginDirectories)}
-	if os.Getenv("KQA_PLUGIN_LOG") != "" {
-		config.Log = os.Stderr
-	}
-	return config
+func (g *globals) listPlugins() (entries []host.Entry) {
+	_ = withHost(g, host.Config{}, func(plugins *host.Host) error {
+		entries = plugins.List()
+		return nil
+	})
+	return entries
 }
 
 func pluginsCommand(global *globals) *cobra.Command {
@@ -41,7 +38,7 @@ func pluginsCommand(global *globals) *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			table := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 2, ' ', 0)
-			for _, entry := range host.New(global.hostConfig()).List() {
+			for _, entry := range global.listPlugins() {
 				about := strings.Join(entry.Arguments, " ")
 				if entry.Builtin != nil {
 					about = entry.Builtin.Summary
@@ -63,14 +60,14 @@ func describeCommand(global *globals) *cobra.Command {
 		Args:              cobra.MatchAll(cobra.ExactArgs(2), startsWithKind),
 		ValidArgsFunction: global.completePlugin,
 		RunE: func(command *cobra.Command, args []string) error {
-			plugins, kind := host.New(global.hostConfig()), plugin.Kind(args[0])
-			defer plugins.Close()
-			opened, err := plugins.Open(command.Context(), kind, args[1])
-			if err != nil {
+			return withHost(global, host.Config{Notify: remark}, func(plugins *host.Host) error {
+				kind, name := plugin.Kind(args[0]), args[1]
+				opened, err := plugins.Open(command.Context(), kind, name)
+				if err == nil {
+					printDescription(command.OutOrStdout(), kind, name, opened.Describe())
+				}
 				return blameName(err)
-			}
-			printDescription(command.OutOrStdout(), kind, args[1], opened.Describe())
-			return nil
+			})
 		},
 	}
 }
@@ -94,7 +91,7 @@ func (g *globals) completePlugin(_ *cobra.Command, args []string, _ string) (wor
 	if len(args) > 1 {
 		return nil, cobra.ShellCompDirectiveDefault
 	}
-	for _, entry := range host.New(g.hostConfig()).List() {
+	for _, entry := range g.listPlugins() {
 		if len(args) == 0 {
 			words = append(words, string(entry.Kind))
 		} else if string(entry.Kind) == args[0] {

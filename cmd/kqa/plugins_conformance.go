@@ -45,14 +45,14 @@ unless --study names a study file, whose variables and objectives are then used.
 		}),
 		ValidArgsFunction: global.completePlugin,
 		RunE: func(command *cobra.Command, args []string) error {
-			config, kind, name := global.hostConfig(), plugin.Kind(args[0]), args[1]
+			config, kind, name := host.Config{Notify: remark}, plugin.Kind(args[0]), args[1]
 			if command.ArgsLenAtDash() > 0 {
 				name = filepath.Base(name)
 				config.Commands = []host.Command{{Kind: kind, Name: name, Arguments: args[1:]}}
 			}
-			plugins := host.New(config)
-			err := c.run(command.Context(), command.OutOrStdout(), plugins, kind, name)
-			return errors.Join(err, plugins.Close())
+			return withHost(global, config, func(plugins *host.Host) error {
+				return c.run(command.Context(), command.OutOrStdout(), plugins, kind, name)
+			})
 		},
 	}
 	flags := command.Flags()

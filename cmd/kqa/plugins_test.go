@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -81,4 +84,28 @@ same for any plugin. The attributes that every evaluator or solver block takes a
 		}
 	}
 	return page.String()
+}
+
+func TestProgramsOnThePluginsPageConform(t *testing.T) {
+	t.Parallel()
+	page, err := os.ReadFile("../../docs/plugins.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	programs := regexp.MustCompile("(?s)```go\n(.*?)```").FindAllSubmatch(page, -1)
+	if len(programs) != 2 {
+		t.Fatalf("the page has %d programs, want an evaluator and a solver", len(programs))
+	}
+	for i, kind := range []string{"evaluator", "solver"} {
+		source := filepath.Join(t.TempDir(), "main.go")
+		if err := os.WriteFile(source, programs[i][1], 0o644); err != nil {
+			t.Fatal(err)
+		}
+		program := strings.TrimSuffix(source, ".go") + ".exe"
+		for _, command := range [][]string{{"go", "build", "-o", program, source}, {"kqa", "plugins", "test", kind, "--", program}} {
+			if output, err := exec.CommandContext(t.Context(), command[0], command[1:]...).CombinedOutput(); err != nil {
+				t.Fatalf("%s: %v\n%s", command, err, output)
+			}
+		}
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"os"
 	"sync/atomic"
 
+	"github.com/kernel-qa/kqa/framework/internal/wire"
 	"github.com/kernel-qa/kqa/framework/plugin"
 )
 
@@ -34,5 +35,7 @@ func ServeChild(builtins []plugin.Plugin) {
 		}
 		fmt.Fprintf(os.Stderr, "Error: no %s %q is built in\n", arguments[1], arguments[2])
 		os.Exit(1)
+	default:
+		wire.RaiseHeapFloor()
 	}
 }

@@ -9,8 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agext/levenshtein"
-
+	"github.com/kernel-qa/kqa/framework/internal/suggest"
 	"github.com/kernel-qa/kqa/framework/plugin"
 )
 
@@ -93,14 +92,9 @@ type NotFoundError struct {
 }
 
 func (e *NotFoundError) Error() string {
-	message := fmt.Sprintf("there is no %s %q", e.Kind, e.Name)
-	if len(e.Known) > 0 {
-		distance := func(known string) int { return levenshtein.Distance(strings.ToLower(e.Name), known, nil) }
-		nearest := slices.MinFunc(e.Known, func(a, b string) int { return distance(a) - distance(b) })
-		if distance(nearest) <= min(2, len(nearest)/2) {
-			return fmt.Sprintf("%s; did you mean %q?", message, nearest)
-		}
-		message += "; choose from " + strings.Join(e.Known, ", ")
+	message := fmt.Sprintf("there is no %s %q. %s", e.Kind, e.Name, suggest.Hint(e.Name, string(e.Kind)+"s", e.Known))
+	if suggest.Closest(e.Name, e.Known) != "" {
+		return message
 	}
-	return fmt.Sprintf("%s. To add it, declare it in a plugin block, or put kqa-%s-%s in a folder given by --plugin-dir or KQA_PLUGIN_PATH", message, e.Kind, e.Name)
+	return fmt.Sprintf("%s To add it, declare it in a plugin block, or put kqa-%s-%s in a folder given by --plugin-dir or KQA_PLUGIN_PATH", message, e.Kind, e.Name)
 }

@@ -78,6 +78,9 @@ func KindOf(p Plugin) Kind {
 
 func serveHost(p Plugin) {
 	go followParent(os.Getppid())
+	if kind := KindOf(p); kind == KindSurrogate || kind == KindSolver {
+		wire.RaiseHeapFloor()
+	}
 	// go-plugin diverts the standard streams into a gRPC stream, which loses the last words of a crash.
 	stdout, stderr := os.Stdout, os.Stderr
 	var first sync.Once

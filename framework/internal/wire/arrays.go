@@ -28,7 +28,7 @@ type sentArray[T record] struct {
 
 // arraySender knows which arrays the other end holds, and collects what it lacks.
 type arraySender[T record] struct {
-	byKey   map[arrayKey[T]]*sentArray[T]
+	byKey   index[arrayKey[T], sentArray[T]]
 	sent    []*sentArray[T]
 	lastID  uint32
 	message int
@@ -39,10 +39,7 @@ type arraySender[T record] struct {
 
 // begin starts a message, and releases the arrays that are unlikely to return.
 func (s *arraySender[T]) begin() {
-	if s.byKey == nil {
-		s.byKey = map[arrayKey[T]]*sentArray[T]{}
-	}
-	s.update = &kqav1.ArrayUpdate{}
+	s.update = &kqav1.ArrayUpdate{Ids: make([]uint32, 0, len(s.sent)), Counts: make([]uint32, 0, len(s.sent))}
 	s.sent = slices.DeleteFunc(s.sent, func(array *sentArray[T]) bool {
 		limit := idleLimitReused
 		if array.firstUse == array.lastUse {
@@ -52,7 +49,7 @@ func (s *arraySender[T]) begin() {
 			return false
 		}
 		s.update.Released = append(s.update.Released, array.id)
-		delete(s.byKey, array.key)
+		s.byKey.remove(array.key)
 		return true
 	})
 	s.message++
@@ -61,11 +58,10 @@ func (s *arraySender[T]) begin() {
 // add returns the id of an array that is not empty.
 func (s *arraySender[T]) add(series uint64, elements []T) uint32 {
 	key := arrayKey[T]{&elements[0], series}
-	array := s.byKey[key]
-	if array == nil {
+	array := s.byKey.at(key)
+	if array.id == 0 {
 		s.lastID++
-		array = &sentArray[T]{key: key, id: s.lastID, firstUse: s.message}
-		s.byKey[key] = array
+		*array = sentArray[T]{key: key, id: s.lastID, firstUse: s.message}
 		s.sent = append(s.sent, array)
 	}
 	array.lastUse = s.message
@@ -81,14 +77,15 @@ func (s *arraySender[T]) add(series uint64, elements []T) uint32 {
 func (s *arraySender[T]) finish() *kqav1.ArrayUpdate {
 	update := s.update
 	update.Values = Pack(slices.Concat(s.tails...))
-	s.update, s.tails = nil, nil
+	clear(s.tails)
+	s.update, s.tails = nil, s.tails[:0]
 	return update
 }
 
 // applyUpdate forgets the released arrays, and calls grow for each one that gains elements.
-func applyUpdate[T record, Array any](arrays map[uint32]*Array, update *kqav1.ArrayUpdate, grow func(*Array, []T)) error {
+func applyUpdate[T record, Array any](arrays *index[uint32, Array], update *kqav1.ArrayUpdate, grow func(*Array, []T)) error {
 	for _, id := range update.GetReleased() {
-		delete(arrays, id)
+		arrays.remove(id)
 	}
 	values, err := Unpack[T](update.GetValues())
 	if err != nil {
@@ -102,10 +99,7 @@ func applyUpdate[T record, Array any](arrays map[uint32]*Array, update *kqav1.Ar
 		if count > len(values) {
 			return fmt.Errorf("array %d grows by %d elements, but only %d are left", id, count, len(values))
 		}
-		if arrays[id] == nil {
-			arrays[id] = new(Array)
-		}
-		grow(arrays[id], values[:count:count])
+		grow(arrays.at(id), values[:count:count])
 		values = values[count:]
 	}
 	if len(values) > 0 {

@@ -75,8 +75,8 @@ func (s *Sender) encodeModel(model *qubo.Model) (*kqav1.Model, error) {
 
 // Receiver decodes the messages of one [Sender]. It never overwrites an array, so the models keep the promise of their series.
 type Receiver struct {
-	tables map[uint32]*receivedTable
-	rows   map[uint32]*receivedRows
+	tables index[uint32, receivedTable]
+	rows   index[uint32, receivedRows]
 }
 
 type receivedTable struct {
@@ -92,16 +92,16 @@ type receivedRows struct {
 
 // Decode unpacks and checks models. After an error, the next message must not be incremental.
 func (r *Receiver) Decode(message *kqav1.Models) ([]*qubo.Model, error) {
-	if !message.GetIncremental() || r.tables == nil {
-		r.tables, r.rows = map[uint32]*receivedTable{}, map[uint32]*receivedRows{}
+	if !message.GetIncremental() {
+		*r = Receiver{}
 	}
-	err := applyUpdate(r.tables, message.GetTables(), func(table *receivedTable, tail []float64) {
+	err := applyUpdate(&r.tables, message.GetTables(), func(table *receivedTable, tail []float64) {
 		*table = receivedTable{values: extend(table.values, tail)}
 	})
 	if err != nil {
 		return nil, fmt.Errorf("malformed tables: %w", err)
 	}
-	err = applyUpdate(r.rows, message.GetRows(), func(array *receivedRows, tail []uint16) {
+	err = applyUpdate(&r.rows, message.GetRows(), func(array *receivedRows, tail []uint16) {
 		array.rows = extend(array.rows, tail)
 		if len(tail) > 0 {
 			array.highest = max(array.highest, slices.Max(tail))
@@ -158,8 +158,8 @@ func (r *Receiver) decodeSquares(message *kqav1.Squares, levels []uint32) (squar
 		return squares, fmt.Errorf("%d variables have %d tables and %d lists of rows", len(levels), len(message.GetTables()), len(message.GetRows()))
 	}
 	for j, id := range message.GetTables() {
-		table, columns := r.tables[id], int(levels[j])
-		if table == nil || len(table.values)%columns != 0 {
+		table, columns := r.tables.at(id), int(levels[j])
+		if len(table.values) == 0 || len(table.values)%columns != 0 {
 			return squares, fmt.Errorf("variable %d has no table of %d levels", j, columns)
 		}
 		if table.shared == nil || table.shared.Levels != columns {
@@ -168,8 +168,8 @@ func (r *Receiver) decodeSquares(message *kqav1.Squares, levels []uint32) (squar
 		squares.Tables[j] = table.shared
 		height, highest := len(table.values)/columns, terms-1
 		if message.Rows[j] != 0 {
-			array := r.rows[message.Rows[j]]
-			if array == nil || len(array.rows) < terms {
+			array := r.rows.at(message.Rows[j])
+			if len(array.rows) < terms {
 				return squares, fmt.Errorf("variable %d lacks rows for %d terms", j, terms)
 			}
 			squares.Rows[j] = array.rows[:terms:terms]

@@ -111,7 +111,7 @@ func TestOnlyNewRowsCross(t *testing.T) {
 	if 8*max(first.bytes, second.bytes) > stateless.bytes {
 		t.Errorf("the hops carried %d and %d bytes, against %d without the series", first.bytes, second.bytes, stateless.bytes)
 	}
-	if held := len(second.receiver.rows); held > 2*variables {
+	if held := len(second.receiver.rows.nodes); held > 2*variables {
 		t.Errorf("the receiver holds %d arrays for %d variables", held, variables)
 	}
 }
