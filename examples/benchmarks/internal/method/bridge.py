@@ -1,8 +1,8 @@
 """Serves Optuna's samplers and CMA-ES to the harness: one JSON request a line in, one reply out.
 
 The calls are "start", which begins a run and gives its initial points; "tell", with the costs and
-constraint excesses of the next initial point or else of the point last asked for; "ask"; and
-"favorite". Every reply has the processor seconds spent, and those to the last two a point.
+constraint excesses of the next initial point or else of the point last asked for; and "ask",
+whose reply has a point. Every reply has the processor seconds spent.
 """
 
 # The peers are installed only for the benchmarks, so the type check may not find them.
@@ -92,10 +92,6 @@ class Optuna:
             trial.set_constraint(str(i), excess)
         self.study.tell(trial, costs)
 
-    def favorite(self) -> Point | None:
-        """Leave the choice to the harness, since Optuna recommends its best trial."""
-        return None
-
 
 class CMA:
     """CMA-ES from the best initial point, restarted with twice the population when it stalls."""
@@ -141,12 +137,6 @@ class CMA:
                 self.restart(best, popsize=2 * self.strategy.popsize)
         self.generation, self.costs = self.strategy.ask(), []
 
-    def favorite(self) -> Point | None:
-        """Return the distribution's mean, which averages noise out."""
-        if self.strategy is None:
-            return None
-        return list(map(Axis.snap, self.axes, self.strategy.result.xfavorite))
-
 
 def main() -> None:
     """Answer requests until the input ends."""
@@ -166,7 +156,7 @@ def main() -> None:
         elif request["call"] == "tell":
             peer.tell(request["costs"], request.get("excesses", []))
         else:
-            point = peer.ask() if request["call"] == "ask" else peer.favorite()
+            point = peer.ask()
         reply = {"point": point, "seconds": time.process_time() - began}
         print(json.dumps(reply), file=replies, flush=True)
 

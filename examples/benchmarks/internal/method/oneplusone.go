@@ -91,5 +91,3 @@ func (o *onePlusOne) rank(t trial.Trial) []float64 {
 	}
 	return append([]float64{missed}, o.goals.Costs(t.Results)...)
 }
-
-func (*onePlusOne) favorite() (space.Point, error) { return nil, nil }

@@ -13,8 +13,6 @@ import (
 type strategy interface {
 	propose() (space.Point, error)
 	observe(t trial.Trial) error
-	// favorite is the strategy's own estimate of the optimum, or nil if that is its best trial.
-	favorite() (space.Point, error)
 }
 
 // peer gives a strategy the engine's initial points, and repairs the points with which it would break a known constraint,
@@ -53,11 +51,10 @@ func (p *peer) Tell(t trial.Trial) error {
 }
 
 func (p *peer) Recommend(context.Context) (space.Point, error) {
-	point, err := p.favorite()
-	if best := p.goals.Best(p.trials); point == nil && best != nil {
-		point = best.Point
+	if best := p.goals.Best(p.trials); best != nil {
+		return best.Point, nil
 	}
-	return point, err
+	return nil, nil
 }
 
 // excesses returns the amount by which a trial misses each measured constraint, negative where it has room.
@@ -83,5 +80,3 @@ func (r *randomSearch) propose() (space.Point, error) {
 }
 
 func (*randomSearch) observe(trial.Trial) error { return nil }
-
-func (*randomSearch) favorite() (space.Point, error) { return nil, nil }

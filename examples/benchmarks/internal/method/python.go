@@ -116,8 +116,8 @@ func (b *bridged) encode(point space.Point) []float64 {
 	return encoded
 }
 
-func (b *bridged) point(call string) (space.Point, error) {
-	point, err := b.python.call(request{Call: call})
+func (b *bridged) propose() (space.Point, error) {
+	point, err := b.python.call(request{Call: "ask"})
 	for j, encoded := range point {
 		if dimension := b.goals.Space.Dimensions[j]; b.axes[j].Levels > 0 {
 			point[j] = dimension.At(int64(encoded))
@@ -127,10 +127,6 @@ func (b *bridged) point(call string) (space.Point, error) {
 	}
 	return point, err
 }
-
-func (b *bridged) propose() (space.Point, error) { return b.point("ask") }
-
-func (b *bridged) favorite() (space.Point, error) { return b.point("favorite") }
 
 func (b *bridged) observe(t trial.Trial) error {
 	_, err := b.python.call(request{Call: "tell", Costs: b.goals.Costs(t.Results), Excesses: excesses(b.goals, t)})
