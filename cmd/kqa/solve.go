@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -21,7 +22,11 @@ import (
 
 func init() { register(newSolveCommand) }
 
-const maxQUBOFileSize = 1 << 30
+const (
+	maxQUBOFileSize  = 1 << 30
+	timeLimitOption  = "time_limit"
+	defaultTimeLimit = time.Second
+)
 
 type solveFlags struct {
 	solver           string
@@ -110,21 +115,42 @@ func readQUBO(path string, input io.Reader) (*qubo.QUBO, error) {
 
 func (f *solveFlags) openSolver(ctx context.Context, plugins *host.Host) (plugin.Plugin, error) {
 	solver, err := plugins.Open(ctx, plugin.KindSolver, f.solver)
-	if errors.As(err, new(*host.NotFoundError)) {
-		return nil, usageError{err}
-	} else if err != nil {
-		return nil, err
+	if err != nil {
+		return nil, blameName(err)
 	}
 	config := plugin.Config{Parallel: 1}
 	if config.Directory, err = os.Getwd(); err != nil {
 		return nil, err
 	}
-	if config.Options, err = f.solverOptions(solver.Describe()); err == nil {
-		if err = solver.Configure(ctx, config); !errors.As(err, new(*plugin.OptionError)) {
-			return solver, err
-		}
+	if config.Options, err = f.solverOptions(solver.Describe()); err != nil {
+		return nil, err
 	}
-	return nil, usagef("%w\nSee the options with: kqa plugins describe solver %s", err, f.solver)
+	if err = solver.Configure(ctx, config); errors.As(err, new(*plugin.OptionError)) {
+		return nil, usagef("option %w", err)
+	}
+	return solver, err
+}
+
+func (f *solveFlags) solverOptions(description plugin.Description) (plugin.Options, error) {
+	timed := slices.ContainsFunc(description.Options, func(option plugin.Option) bool {
+		return option.Name == timeLimitOption && option.Type == plugin.Duration
+	})
+	pairs := slices.Clone(f.options)
+	if f.timeLimit != "" && timed {
+		pairs = append(pairs, timeLimitOption+"="+f.timeLimit)
+	} else if f.timeLimit != "" {
+		remark(fmt.Sprintf("Warning: solver %q has no time limit, so --time-limit has no effect.", f.solver))
+	}
+	given, err := parseOptions(description, pairs)
+	if err != nil {
+		return nil, err
+	}
+	// The default effort of a local solver suits one trial of a study, and is too little for a problem of its own.
+	options := description.WithDefaults(given)
+	if timed && !description.Solver.Paid && !options.Has(timeLimitOption) && !given.Has("reads") {
+		options[timeLimitOption] = defaultTimeLimit
+	}
+	return options, nil
 }
 
 // solve scores the solver's samples itself, and returns the best.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	mathbits "math/bits"
 	"math/rand/v2"
 	"reflect"
 	"runtime"
@@ -199,6 +200,35 @@ func TestDegenerateModels(t *testing.T) {
 			if len(solution.Samples) == 0 || len(solution.Samples[0]) != len(problems[i].Model.Linear) {
 				t.Errorf("problem %d has the samples %v", i, solution.Samples)
 			}
+		}
+	})
+}
+
+// E = −Σ_k w_k·(Σ_j ξ_kj·s_j)² for spins s has a deep minimum at each pattern ξ_k, and the first has the largest weight.
+func TestDenseSearchFindsAPlantedPoint(t *testing.T) {
+	const bits, patterns = 256, 8
+	rng := rand.New(rand.NewPCG(8, 0))
+	order := rng.Perm(bits)
+	// Rows of a Hadamard matrix are orthogonal, so the squares add up to at most bits², which a pattern alone reaches.
+	spin := func(pattern, j int) float64 { return float64(1 - 2*(mathbits.OnesCount(uint((pattern+1)&order[j]))%2)) }
+	model := (&qubo.QUBO{Bits: bits}).Model()
+	squares := qubo.Squares{Weights: slices.Repeat([]float64{-1}, patterns), Offsets: make([]float64, patterns), Rows: make([][]uint16, bits)}
+	squares.Weights[0] = -1.125
+	for j := range bits {
+		table := &qubo.Table{Levels: 2}
+		for pattern := range patterns {
+			table.Values = append(table.Values, -spin(pattern, j), spin(pattern, j))
+		}
+		squares.Tables = append(squares.Tables, table)
+	}
+	model.Squares = []qubo.Squares{squares}
+	start := make([]int, bits) // Another pattern: the deepest of traps.
+	for j := range start {
+		start[j] = int(spin(1, j)+1) / 2
+	}
+	forEachSolver(t, plugin.Options{"reads": int64(100), "sweeps": int64(16)}, func(t *testing.T, solver plugin.Solver) {
+		if got, want := bestEnergy(t, solver, plugin.Problem{Model: model, Start: start}), -1.125*bits*bits; got != want {
+			t.Errorf("got %g, want %g", got, want)
 		}
 	})
 }
