@@ -20,7 +20,7 @@ func (b *Block) Options(description plugin.Description) (plugin.Options, error) 
 	for _, option := range description.Options {
 		names = append(names, option.Name)
 	}
-	spelledRight := a.allow("option", append(names, hostAttributes[b.Kind]...)...)
+	spelledRight := a.allow("option", append(names, b.Kind.HostAttributes()...)...)
 	given := plugin.Options{}
 	for _, option := range description.Options {
 		var value any

@@ -21,12 +21,6 @@ const (
 	maxPlugins = 100
 )
 
-// hostAttributes are those of a plugin's block that kqa handles itself.
-var hostAttributes = map[plugin.Kind][]string{
-	plugin.KindEvaluator: {"timeout", "retries"},
-	plugin.KindSolver:    {"max_calls", "max_solver_time", "fallback"},
-}
-
 func (l *loader) readCommands() {
 	for _, block := range l.blocks["plugin"] {
 		kind, err := oneOf("encoder", "surrogate", "solver", "evaluator")(cty.StringVal(block.Labels[0]))
@@ -76,7 +70,7 @@ func (l *loader) mention(kind plugin.Kind, name string, place hcl.Range) *Block 
 
 func (l *loader) readPlugins() {
 	first := map[plugin.Kind]string{}
-	for _, kind := range []plugin.Kind{plugin.KindEncoder, plugin.KindSurrogate, plugin.KindSolver, plugin.KindEvaluator} {
+	for _, kind := range plugin.Kinds() {
 		for _, syntax := range l.blocks[string(kind)] {
 			first[kind] = cmp.Or(first[kind], syntax.Labels[0])
 			if !l.stopped() {
@@ -96,7 +90,7 @@ func (l *loader) readPlugin(kind plugin.Kind, syntax *hclsyntax.Block) {
 	block := l.mention(kind, syntax.Labels[0], syntax.DefRange())
 	a, _ := l.evaluate(syntax)
 	block.written.header, block.written.byName = a.header, maps.Clone(a.byName)
-	for _, name := range hostAttributes[kind] {
+	for _, name := range kind.HostAttributes() {
 		delete(block.written.byName, name)
 	}
 	if kind == plugin.KindEvaluator {
