@@ -1,11 +1,18 @@
 package main
 
-import "github.com/kernel-qa/kqa/framework/host"
+import (
+	"os"
+
+	"github.com/kernel-qa/kqa/framework/host"
+	"github.com/kernel-qa/kqa/plugins/builtin"
+)
 
 // withHost runs work with a host for the built-in plugins and those on the search path, which ends with it.
 func withHost(global *globals, config host.Config, work func(*host.Host) error) error {
-	found := global.hostConfig()
-	config.Builtins, config.SearchPath, config.Log = found.Builtins, found.SearchPath, found.Log
+	config.Builtins, config.SearchPath = builtin.Plugins(), host.SearchPath(global.pluginDirectories)
+	if os.Getenv("KQA_PLUGIN_LOG") != "" {
+		config.Log = os.Stderr
+	}
 	plugins := host.New(config)
 	// The work is done by then, so a plugin that fails to clean up does not fail the command.
 	defer func() {
