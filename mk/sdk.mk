@@ -53,7 +53,8 @@ test-python: $(PYTHON_TOOLS)
 	.tools/python/bin/python -m pytest --quiet -p no:cacheprovider $(PYTHON_SDK)
 
 test-node: $(NODE_TOOLS)
-	NODE_PATH="$(CURDIR)/.tools/node/node_modules" node --test $(NODE_SDK)/test/*.test.js
+	NODE_PATH="$(CURDIR)/.tools/node/node_modules" npm_config_cache="$(CURDIR)/.tools/node/cache" \
+		node --test --test-reporter spec $(NODE_SDK)/test/*.test.js
 
 # Each SDK carries its own copy of the protocol, so that its folder installs alone. A Go test finds a stale copy.
 sdk-protocol:
