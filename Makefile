@@ -10,8 +10,9 @@ include mk/*.mk
 
 .PHONY: build setup test test-go lint lint-go lint-tools docs dist check-install clean
 
+# With the flags of dist and check-install, so that the three share what Go has compiled.
 build:
-	CGO_ENABLED=0 go build -o bin/kqa ./cmd/kqa
+	CGO_ENABLED=0 go build -trimpath -o bin/kqa ./cmd/kqa
 
 setup: $(SETUP)
 
