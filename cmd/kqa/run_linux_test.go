@@ -166,6 +166,23 @@ func TestDuringARunReadersWorkAndWritersAreRefused(t *testing.T) {
 	checkContains(t, f.finish(run, 0).stdout.String(), "20 of 20, 0 failed")
 }
 
+func TestNoWorkerHasTheStoreOpen(t *testing.T) {
+	t.Parallel()
+	f, run := gatedStudy(t)
+	hasStore := func(pid int) bool {
+		links, _ := filepath.Glob(fmt.Sprintf("/proc/%d/fd/*", pid))
+		return slices.ContainsFunc(links, func(link string) bool {
+			target, _ := os.Readlink(link)
+			return strings.Contains(target, "study.db")
+		})
+	}
+	if workers := descendants(run.Process.Pid); !hasStore(run.Process.Pid) || len(workers) == 0 || slices.ContainsFunc(workers, hasStore) {
+		t.Errorf("the store must be open in the run, and in none of %v", workers)
+	}
+	f.write("open", "")
+	f.finish(run, 0)
+}
+
 func TestCrashedPluginsAreRestartedWithoutChangingTheTrials(t *testing.T) {
 	t.Parallel()
 	f, run := gatedStudy(t)

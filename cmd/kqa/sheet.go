@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -22,7 +23,12 @@ type sheetFlags struct {
 func newSheetFlags(command *cobra.Command) *sheetFlags {
 	f := &sheetFlags{studyFlags: newStudyFlags(command)}
 	f.addInputs(command)
-	command.Flags().StringVar(&f.decimal, "decimal", "", "the decimal `MARK`, . or , where the numbers do not show which it is")
+	command.Flags().Func("decimal", "the decimal `MARK`, . or , where the numbers do not show which it is", func(mark string) error {
+		if f.decimal = mark; mark != "." && mark != "," {
+			return errors.New(`it must be "." or ","`)
+		}
+		return nil
+	})
 	return f
 }
 
@@ -32,7 +38,7 @@ func readSheetFile(command *cobra.Command, path string) ([]byte, error) {
 	}
 	content, err := os.ReadFile(path)
 	if err != nil {
-		return nil, usageError{err}
+		return nil, usagef("cannot read the sheet: %w", err)
 	}
 	return content, nil
 }
@@ -61,6 +67,7 @@ func receiptText(receipt runner.Receipt) string {
 		}
 	}
 	mention(receipt.Corrected, "corrected")
+	mention(receipt.Extended, "given further results")
 	mention(receipt.Known, "already known")
 	mention(receipt.Blank, "without results skipped")
 	var p page

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -24,7 +23,13 @@ type studyFlags struct {
 // newStudyFlags gives a command, whose first argument is a study file, the flag --db.
 func newStudyFlags(command *cobra.Command) *studyFlags {
 	f := &studyFlags{}
-	command.Flags().StringVar(&f.db, "db", "", "the `FILE` that holds the trials (default: the study file's name with .db, beside it)")
+	command.Flags().Func("db", "the `FILE` that holds the trials (default: the study file's name with .db, beside it)", func(path string) error {
+		// An unset shell variable must not send a run into the default store.
+		if f.db = path; path == "" {
+			return errors.New("it must name a file")
+		}
+		return nil
+	})
 	command.ValidArgsFunction = func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
 		if len(args) > 0 {
 			return nil, cobra.ShellCompDirectiveDefault
@@ -86,10 +91,16 @@ func (f *studyFlags) read(command *cobra.Command, studyPath string) (*store.Snap
 	if !errors.Is(err, store.ErrEmpty) {
 		return snapshot, err
 	}
-	if _, err := os.Stat(studyPath); errors.Is(err, fs.ErrNotExist) {
+	if !exists(studyPath) {
 		return nil, usagef("there is no study file %s", studyPath)
 	}
 	return nil, fmt.Errorf("%w: begin with kqa run, kqa ask or kqa import, or name the store with --db", err)
+}
+
+// exists reports whether a path names a file, and not a folder.
+func exists(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
 }
 
 // remark tells the user something on standard error.

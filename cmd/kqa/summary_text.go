@@ -109,7 +109,7 @@ func frontLines(goals trial.Goals, front []trial.Trial) []string {
 	for i := range front {
 		members = append(members, fmt.Sprintf("trial %d: %s", front[i].Number, objectivesOf(goals, &front[i])))
 	}
-	return append([]string{counted(len(front), "trial") + "; kqa export --pareto gives their variables"}, shortened(members)...)
+	return append([]string{counted(len(front), "trial") + "; for the variables, use kqa export --pareto"}, shortened(members)...)
 }
 
 func bestLines(s *store.Snapshot) []string {

@@ -1,14 +1,14 @@
 package main
 
 import (
-	"cmp"
 	"errors"
+	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/kernel-qa/kqa/framework/runner"
 	"github.com/kernel-qa/kqa/framework/sheet"
-	"github.com/kernel-qa/kqa/framework/space"
 	"github.com/kernel-qa/kqa/framework/trial"
 )
 
@@ -20,11 +20,13 @@ func newTellCommand(global *globals) *cobra.Command {
 		Short: "Record the results of points from kqa ask",
 		Long: `Tell reads the sheet that kqa ask printed, filled in; - is standard input. Rows without results stay pending.
 If the values that were used differ from those asked for, give the ones that were used.
+A failure teaches the search to avoid its region, unless it is transient.
 Telling the same again changes nothing. One wrong or conflicting row, and nothing is recorded.`,
 		Example: `  kqa tell study.hcl round1.csv
   kqa tell study.hcl --trial 7 yield=81.5 temp=61
   kqa tell study.hcl --trial 7 yield=85.1 --correct
-  kqa tell study.hcl --trial 8 --failed`,
+  kqa tell study.hcl --trial 8 --failed
+  kqa tell study.hcl --trial 9 --failed transient=true failure="dropped the flask"`,
 	}
 	flags := newSheetFlags(command)
 	var number *int
@@ -36,6 +38,8 @@ Telling the same again changes nothing. One wrong or conflicting row, and nothin
 		switch {
 		case number == nil && *failed:
 			return errors.New("--failed needs --trial N")
+		case number == nil && len(args) == 2 && strings.Contains(args[1], "=") && !exists(args[1]):
+			return fmt.Errorf("%s needs --trial N", args[1])
 		case number == nil && len(args) != 2:
 			return errors.New("name the study file and one sheet, or give --trial N")
 		case number != nil && (len(args) == 0 || len(args) == 1 && !*failed):
@@ -52,29 +56,17 @@ Telling the same again changes nothing. One wrong or conflicting row, and nothin
 			}
 		}
 		return flags.enter(command, global, args[0], func(config runner.Config, reader sheet.Reader) (runner.Receipt, error) {
-			return runner.Tell(command.Context(), config, *correct, func(asked func(int) space.Point) ([]sheet.Row, error) {
+			return runner.Tell(command.Context(), config, *correct, func(asked func(int) *trial.Trial) ([]sheet.Row, error) {
 				if reader.Asked = asked; number == nil {
 					return reader.Read(args[1], content)
 				}
-				return assigned(reader, *number, args[1:], *failed)
+				row, err := reader.Assignments(*number, args[1:], *failed)
+				if err != nil {
+					return nil, usageError{err}
+				}
+				return []sheet.Row{row}, nil
 			})
 		})
 	}
 	return command
-}
-
-// assigned makes a row of the arguments of tell --trial.
-func assigned(reader sheet.Reader, number int, arguments []string, failed bool) ([]sheet.Row, error) {
-	row, err := reader.Assignments(number, arguments)
-	switch {
-	case err != nil:
-		return nil, err
-	case failed && row.Trial.State == trial.Complete:
-		return nil, usagef("a failed trial has no results: give the results or --failed, not both")
-	case failed:
-		row.Trial.State, row.Trial.Failure = trial.Failed, cmp.Or(row.Trial.Failure, "marked as failed")
-	case row.Trial.State == trial.Pending:
-		return nil, usagef("trial %d needs its results: give %s=VALUE, or --failed", number, reader.Goals.Objectives[0].Name)
-	}
-	return []sheet.Row{row}, nil
 }

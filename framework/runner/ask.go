@@ -34,6 +34,9 @@ func Ask(ctx context.Context, config Config, count int) (trials []trial.Trial, e
 		case left < count:
 			s.Notify(fmt.Sprintf("The budget of %d leaves room for only %d more.", budget, left))
 		}
+		if counts.Pending > 0 {
+			s.Notify(fmt.Sprintf("Earlier trials still pending: %d. kqa status lists them, and kqa ask --pending prints yours again.", counts.Pending))
+		}
 		return nil
 	})
 	return trials, err

@@ -3,10 +3,15 @@ package runner
 import (
 	"context"
 	"encoding/binary"
+	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats/scalar"
+
+	"github.com/kernel-qa/kqa/framework/internal/suggest"
 	"github.com/kernel-qa/kqa/framework/sheet"
 	"github.com/kernel-qa/kqa/framework/trial"
 )
@@ -19,56 +24,133 @@ func Import(ctx context.Context, config Config, rows []sheet.Row) (Receipt, erro
 		if err := s.adoptGoals(ctx); err != nil {
 			return err
 		}
-		return s.enter(ctx, receipt.merge(s.history.Trials, rows, s.history.Goals.Objectives), &receipt)
+		stored := newCatalog(s.history.Trials, s.history.Goals)
+		changed := receipt.merge(stored, rows)
+		if err := s.enter(ctx, changed, &receipt); err != nil {
+			return err
+		}
+		if twins := stored.twins(changed); len(twins) > 0 {
+			s.Notify("These were added as replicates, at a stored point with another outcome: " + suggest.List(twins) +
+				". To mend a wrong result, use kqa tell --trial N --correct.")
+		}
+		return nil
 	})
 	return receipt, err
 }
 
-// merge returns the trials that the rows add or settle.
-func (r *Receipt) merge(trials []trial.Trial, rows []sheet.Row, objectives []trial.Objective) (added []trial.Trial) {
-	unmatched := map[string]int{}
-	for i := range trials {
-		unmatched[fingerprint(&trials[i], objectives)]++
-	}
-	next, now, settled := len(trials)+1, time.Now(), map[int]bool{}
+// merge returns the trials that the rows add, settle or give further results.
+func (r *Receipt) merge(stored *catalog, rows []sheet.Row) (changed []trial.Trial) {
+	next, now := len(stored.trials)+1, time.Now()
 	for i := range rows {
 		t := rows[i].Trial
-		key := fingerprint(&t, objectives)
-		switch {
-		case t.State == trial.Pending:
+		if t.State == trial.Pending {
 			r.Blank++
-		case unmatched[key] > 0:
-			unmatched[key]--
-			r.Known++
-		// A filled-in sheet from kqa ask must not leave its trials pending beside copies of them.
-		case answersPending(&t, trials) && !settled[t.Number]:
-			settled[t.Number] = true
-			added = append(added, withOutcome(trials[t.Number-1], &t))
-		default:
+			continue
+		}
+		switch match := stored.claim(&t); {
+		case match == nil:
 			t.Number, t.Origin, t.Owner, t.Attempt, t.Started, t.Finished = next, trial.Imported, trial.Person, 1, now, now
-			added, next = append(added, t), next+1
+			changed, next = append(changed, t), next+1
+			r.Recorded++
+		// A filled-in sheet from kqa ask must not leave its trials pending beside copies of them.
+		case match.State == trial.Pending:
+			t.Point, t.Variables = match.Point, match.Variables
+			changed = append(changed, withOutcome(*match, &t))
+			r.Recorded++
+		default:
+			extended := *match
+			extended.Results = maps.Clone(t.Results)
+			if maps.Copy(extended.Results, match.Results); len(extended.Results) == len(match.Results) {
+				r.Known++
+				continue
+			}
+			changed = append(changed, extended)
+			r.Extended++
 		}
 	}
-	r.Recorded = len(added)
-	return added
+	return changed
 }
 
-func answersPending(t *trial.Trial, trials []trial.Trial) bool {
-	return t.Number >= 1 && t.Number <= len(trials) && trials[t.Number-1].State == trial.Pending && slices.Equal(t.Point, trials[t.Number-1].Point)
+// catalog finds the stored trial that a row stands for.
+type catalog struct {
+	trials     []trial.Trial
+	objectives []trial.Objective
+	required   []string
+	// equal holds the indices of the trials with each fingerprint.
+	equal   map[string][]int
+	claimed []bool
+}
+
+func newCatalog(trials []trial.Trial, goals trial.Goals) *catalog {
+	c := &catalog{trials: trials, objectives: goals.Objectives, required: goals.Required(), equal: map[string][]int{}, claimed: make([]bool, len(trials))}
+	for i := range trials {
+		key := c.fingerprint(&trials[i])
+		c.equal[key] = append(c.equal[key], i)
+	}
+	return c
+}
+
+// claim returns the trial that a row repeats or answers, or nil. No trial is returned twice.
+func (c *catalog) claim(row *trial.Trial) *trial.Trial {
+	key := c.fingerprint(row)
+	for len(c.equal[key]) > 0 && c.claimed[c.equal[key][0]] {
+		c.equal[key] = c.equal[key][1:]
+	}
+	index := row.Number - 1
+	if index < 0 || index >= len(c.trials) || !c.fits(row, index) {
+		position := slices.IndexFunc(c.equal[key], func(index int) bool { return c.fits(row, index) })
+		if position < 0 {
+			return nil
+		}
+		index = c.equal[key][position]
+	}
+	c.claimed[index] = true
+	return &c.trials[index]
+}
+
+// fits reports whether a row could be an unclaimed trial, after a spreadsheet has rounded its numbers.
+func (c *catalog) fits(row *trial.Trial, index int) bool {
+	// A spreadsheet shows, and saves, at least six digits unless it is told otherwise.
+	near := func(a, b float64) bool { return a == b || scalar.EqualWithinRel(a, b, 5e-6) }
+	stored := &c.trials[index]
+	if c.claimed[index] || !slices.EqualFunc(row.Point, stored.Point, near) {
+		return false
+	}
+	return stored.State == trial.Pending || stored.State == row.State && !slices.ContainsFunc(c.required, func(name string) bool {
+		result, found := stored.Results[name]
+		return found && !near(result, row.Results[name])
+	})
+}
+
+// twins names the added trials that lie at the point of a stored one which the file does not have.
+// That is what a corrected file looks like.
+func (c *catalog) twins(changed []trial.Trial) (twins []string) {
+	numbers := map[string]int{}
+	for i := range c.trials {
+		if !c.claimed[i] && c.trials[i].State != trial.Pending {
+			numbers[string(appendNumbers(nil, c.trials[i].Point...))] = i + 1
+		}
+	}
+	for i := range changed {
+		if twin := numbers[string(appendNumbers(nil, changed[i].Point...))]; twin > 0 && changed[i].Number > len(c.trials) {
+			twins = append(twins, fmt.Sprintf("trial %d beside trial %d", changed[i].Number, twin))
+		}
+	}
+	return twins
 }
 
 // fingerprint is equal for trials with the same state, point and objectives.
-func fingerprint(t *trial.Trial, objectives []trial.Objective) string {
-	key := []byte(t.State)
-	add := func(x float64) {
-		// Adding 0 makes -0 the same as 0.
-		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(x+0))
-	}
-	for _, coordinate := range t.Point {
-		add(coordinate)
-	}
-	for _, objective := range objectives {
-		add(t.Results[objective.Name])
+func (c *catalog) fingerprint(t *trial.Trial) string {
+	key := appendNumbers([]byte(t.State), t.Point...)
+	for _, objective := range c.objectives {
+		key = appendNumbers(key, t.Results[objective.Name])
 	}
 	return string(key)
+}
+
+func appendNumbers(key []byte, numbers ...float64) []byte {
+	for _, x := range numbers {
+		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(x+0)) // adding 0 turns −0 into 0
+	}
+	return key
 }

@@ -9,6 +9,64 @@ import (
 	"github.com/kernel-qa/kqa/framework/sheet"
 )
 
+const oneReal = `variable "x" {
+	type = "real"
+	min  = 0
+	max  = 1
+}`
+
+func (l *lab) importSheet(content string, blocks ...string) Receipt {
+	l.t.Helper()
+	config := l.config(append(blocks, settings(), oneReal)...)
+	rows, err := sheet.Reader{Goals: config.Study.Goals}.Read("rows.csv", []byte(content))
+	if err != nil {
+		l.t.Fatal(err)
+	}
+	receipt, err := Import(l.t.Context(), config, rows)
+	if err != nil {
+		l.t.Fatal(err)
+	}
+	receipt.Study = nil
+	return receipt
+}
+
+func TestASecondImportAddsOnlyWhatIsNew(t *testing.T) {
+	t.Parallel()
+	const first = "x,value\n0.123456789012,1.00000049\n0.5,2\n0.5,2\n0.75,failed\n"
+	for name, c := range map[string]struct {
+		second string
+		want   Receipt
+		remark string
+	}{
+		"the same":            {first, Receipt{Known: 4}, ""},
+		"in another order":    {"trial,x,value\n1,0.75,failed\n4,0.5,2\n2,0.5,2\n", Receipt{Known: 3}, ""},
+		"grown":               {first + "0.5,2\n0.5,3\n0.25,\n", Receipt{Recorded: 2, Known: 4, Blank: 1}, ""},
+		"rounded by a sheet":  {"trial,x,value\n1,0.123457,1\n", Receipt{Known: 1}, ""},
+		"only the same label": {"trial,x,value\n1,0.1235,1\n", Receipt{Recorded: 1}, ""},
+		"with a typo mended":  {"x,value\n0.5,2\n0.5,20\n", Receipt{Recorded: 1, Known: 1}, "trial 5 beside trial 3"},
+	} {
+		l := newLab(t, nil)
+		l.importSheet(first)
+		if got := l.importSheet(c.second); got != c.want || !strings.Contains(l.said, c.remark) || c.remark == "" && l.said != "" {
+			t.Errorf("%s: %+v, want %+v; said %q", name, got, c.want, l.said)
+		}
+	}
+}
+
+func TestAnImportBringsTheResultsThatANewConstraintNeeds(t *testing.T) {
+	t.Parallel()
+	const cool = `constraint "cool" { condition = result.heat <= 5 }`
+	l := newLab(t, nil)
+	l.importSheet("x,value\n0.25,1\n0.5,2\n")
+	extended := l.importSheet("x,value,heat\n0.25,1,9\n0.5,2,3\n", cool)
+	if best := l.read().Best(); extended != (Receipt{Extended: 2, Infeasible: 1}) || best == nil || best.Number != 2 {
+		t.Errorf("%+v, with the best %+v", extended, best)
+	}
+	if replicate := l.importSheet("x,value,heat\n0.25,1,4\n", cool); replicate != (Receipt{Recorded: 1}) {
+		t.Errorf("another measurement gave %+v", replicate)
+	}
+}
+
 // BenchmarkImport reads a sheet of 20 variables into a new store, and then again. Equal times per row show linear growth.
 func BenchmarkImport(b *testing.B) {
 	const variables = 20

@@ -58,8 +58,8 @@ type lab struct {
 	t        testing.TB
 	store    string
 	evaluate evaluatorFunc
-	// solver, if set, is the solver "test".
-	solver plugin.Plugin
+	// solver and surrogate, if set, are those named "test".
+	solver, surrogate plugin.Plugin
 
 	mutex sync.Mutex
 	said  string
@@ -88,10 +88,7 @@ func (l *lab) open(_ context.Context, kind plugin.Kind, name string) (plugin.Plu
 			return candidate, nil
 		}
 	}
-	if kind == plugin.KindSolver {
-		return l.solver, nil
-	}
-	return l.evaluate, nil
+	return map[plugin.Kind]plugin.Plugin{plugin.KindSolver: l.solver, plugin.KindSurrogate: l.surrogate, plugin.KindEvaluator: l.evaluate}[kind], nil
 }
 
 // try runs a study, and returns what the store then holds.

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/kernel-qa/kqa/framework/internal/suggest"
 	"github.com/kernel-qa/kqa/framework/sheet"
 	"github.com/kernel-qa/kqa/framework/space"
 	"github.com/kernel-qa/kqa/framework/store"
@@ -17,7 +18,8 @@ import (
 
 // Receipt counts what became of the rows given to [Tell] or [Import].
 type Receipt struct {
-	Recorded, Corrected int
+	// Extended counts the stored trials that an import gave further results.
+	Recorded, Corrected, Extended int
 	// Known rows say what the store already holds, and Blank ones have no result yet. Both change nothing.
 	Known, Blank int
 	// Infeasible counts the recorded results that break a bound or a constraint. They teach the model, but are never the best.
@@ -26,9 +28,9 @@ type Receipt struct {
 	Study *store.Snapshot
 }
 
-// Tell records the results of asked trials, all or none. Read gets the points that were asked for, and returns the rows.
+// Tell records the results of asked trials, all or none. Read gets the trials that were asked for, and returns the rows.
 // A row that contradicts a complete trial is refused unless correct is set.
-func Tell(ctx context.Context, config Config, correct bool, read func(asked func(number int) space.Point) ([]sheet.Row, error)) (Receipt, error) {
+func Tell(ctx context.Context, config Config, correct bool, read func(asked func(number int) *trial.Trial) ([]sheet.Row, error)) (Receipt, error) {
 	var receipt Receipt
 	err := withSession(ctx, config, func(s *session) error {
 		if s.history == nil {
@@ -38,11 +40,11 @@ func Tell(ctx context.Context, config Config, correct bool, read func(asked func
 			return err
 		}
 		trials := s.history.Trials
-		rows, err := read(func(number int) space.Point {
+		rows, err := read(func(number int) *trial.Trial {
 			if number < 1 || number > len(trials) {
 				return nil
 			}
-			return trials[number-1].Point
+			return &trials[number-1]
 		})
 		if err != nil {
 			return err
@@ -51,7 +53,14 @@ func Tell(ctx context.Context, config Config, correct bool, read func(asked func
 		if err != nil {
 			return err
 		}
-		return s.enter(ctx, told, &receipt)
+		departures := departuresOf(s.history.Goals.Space, trials, told)
+		if err := s.enter(ctx, told, &receipt); err != nil {
+			return err
+		}
+		if len(departures) > 0 {
+			s.Notify("These values replace the ones that were asked for: " + suggest.List(departures))
+		}
+		return nil
 	})
 	return receipt, err
 }
@@ -59,11 +68,23 @@ func Tell(ctx context.Context, config Config, correct bool, read func(asked func
 // settle returns the trials that the rows change.
 func (r *Receipt) settle(trials []trial.Trial, rows []sheet.Row, correct bool) (told []trial.Trial, err error) {
 	var conflicts []error
+	first := map[int]*sheet.Row{}
 	for i := range rows {
 		row := &rows[i]
-		switch stored := &trials[row.Trial.Number-1]; {
-		case row.Trial.State == trial.Pending:
+		if row.Trial.State == trial.Pending {
 			r.Blank++
+			continue
+		}
+		earlier := first[row.Trial.Number]
+		if earlier == nil {
+			first[row.Trial.Number] = row
+		}
+		switch stored := &trials[row.Trial.Number-1]; {
+		case earlier != nil && agrees(&row.Trial, &earlier.Trial):
+			r.Known++
+		case earlier != nil:
+			conflicts = append(conflicts, fmt.Errorf("%s: trial %d has another outcome in %s: keep one, and add a replicate with kqa import",
+				row.Place, stored.Number, earlier.Place))
 		case agrees(&row.Trial, stored):
 			r.Known++
 		// A result that arrives after its trial was given up is late, and contradicts no number.
@@ -84,9 +105,24 @@ func (r *Receipt) settle(trials []trial.Trial, rows []sheet.Row, correct bool) (
 	return told, nil
 }
 
+// departuresOf names the values in which told trials differ from the stored ones. They show a sheet
+// of another study, or one whose columns were sorted apart.
+func departuresOf(in *space.Space, stored, told []trial.Trial) (departures []string) {
+	for i := range told {
+		asked := stored[told[i].Number-1].Point
+		for j, dimension := range in.Dimensions {
+			if used := told[i].Point[j]; used != asked[j] {
+				departures = append(departures, fmt.Sprintf("trial %d (%s %v -> %v)", told[i].Number, dimension.Label, dimension.Value(asked[j]), dimension.Value(used)))
+			}
+		}
+	}
+	return departures
+}
+
 // agrees reports whether a told trial says nothing that a stored one does not.
 func agrees(told, stored *trial.Trial) bool {
-	return told.State == stored.State && slices.Equal(told.Point, stored.Point) && len(differingResults(told, stored)) == 0
+	return told.State == stored.State && (stored.Transient || !told.Transient) &&
+		slices.Equal(told.Point, stored.Point) && len(differingResults(told, stored)) == 0
 }
 
 func differingResults(told, stored *trial.Trial) (differences []string) {

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -22,11 +23,12 @@ const (
 
 // The columns that kqa adds to those of a study.
 const (
-	trialColumn    = "trial"
-	stateColumn    = "state"
-	feasibleColumn = "feasible"
-	paretoColumn   = "pareto"
-	failureColumn  = "failure"
+	trialColumn     = "trial"
+	stateColumn     = "state"
+	feasibleColumn  = "feasible"
+	paretoColumn    = "pareto"
+	failureColumn   = "failure"
+	transientColumn = "transient"
 )
 
 // role is the meaning of a column. The zero role is that of a column to ignore.
@@ -55,7 +57,10 @@ func newColumns(goals trial.Goals) *columns {
 	for _, name := range goals.Required() {
 		c.results = append(c.results, role{kind: resultKind, name: name})
 	}
-	all := slices.Concat(c.variables, c.results, []role{own(trialColumn), own(stateColumn), own(feasibleColumn), own(paretoColumn), own(failureColumn)})
+	all := slices.Concat(c.variables, c.results)
+	for _, name := range []string{trialColumn, stateColumn, feasibleColumn, paretoColumn, failureColumn, transientColumn} {
+		all = append(all, own(name))
+	}
 	for _, r := range all {
 		c.claim(string(r.kind)+r.name, r)
 	}
@@ -90,6 +95,20 @@ func (c *columns) match(heading string) []role {
 		return []role{{kind: resultKind, name: name}}
 	}
 	return c.folded[fold(heading)]
+}
+
+// unit is a note in brackets at the end of a heading. Digits alone in square brackets are the index of a list.
+var unit = regexp.MustCompile(`\s*(\([^()]*\)|\[[^\[\]]*[^\[\]\d\s][^\[\]]*\])$`)
+
+// matchBeforeUnit returns the variable or required result that a heading such as "Temp (°C)" names.
+func (c *columns) matchBeforeUnit(heading string) []role {
+	heading = normalize(trim(heading))
+	if at := unit.FindStringIndex(heading); at != nil {
+		if roles := c.match(heading[:at[0]]); len(roles) == 1 && (roles[0].kind == variableKind || slices.Contains(c.results, roles[0])) {
+			return roles
+		}
+	}
+	return nil
 }
 
 // trim removes what cannot be seen at the ends of a cell.

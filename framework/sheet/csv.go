@@ -133,7 +133,11 @@ func (c *columns) commentMark(heading string) string {
 func (c *columns) count(cells []string) int {
 	named := map[role]bool{}
 	for _, text := range cells {
-		for _, r := range c.match(text) {
+		roles := c.match(text)
+		if roles == nil {
+			roles = c.matchBeforeUnit(text)
+		}
+		for _, r := range roles {
 			if r.kind == variableKind || r == own(trialColumn) || slices.Contains(c.results, r) {
 				named[r] = true
 			}

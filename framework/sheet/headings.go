@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -34,6 +35,7 @@ func (p *parser) assignRoles() {
 			}
 		}
 	}
+	p.assignRolesBeforeUnits()
 	if column, found := p.positions[own(stateColumn)]; found && p.separator != 0 && !p.someCell(column, func(c cell) bool { return stateOf(c) != "" }) {
 		p.roles[column] = role{} // the user's own column, with the likes of "solid" or "Texas"
 	}
@@ -54,12 +56,36 @@ func (p *parser) assignRole(column int) {
 		}
 		return
 	}
-	if first, taken := p.positions[matches[0]]; !taken {
-		p.roles[column], p.positions[matches[0]] = matches[0], column
+	p.giveRole(column, matches[0])
+}
+
+func (p *parser) giveRole(column int, r role) {
+	if first, taken := p.positions[r]; !taken {
+		p.roles[column], p.positions[r] = r, column
 	} else if p.separator == 0 {
-		p.roles[column] = matches[0] // entries may spell a key in different ways
-	} else if matches[0].kind != ownKind || p.Asked != nil {
-		p.failf("%s: %s and %s both give %s: rename or remove one", p.headerPlace(), p.columnName(first), p.columnName(column), matches[0].name)
+		p.roles[column] = r // entries may spell a key in different ways
+	} else if r.kind != ownKind || p.Asked != nil {
+		p.failf("%s: %s and %s both give %s: rename or remove one", p.headerPlace(), p.columnName(first), p.columnName(column), r.name)
+	}
+}
+
+// assignRolesBeforeUnits gives a role that no heading has by its name alone to a heading with a unit.
+// The note in brackets may be no unit, so the user is told.
+func (p *parser) assignRolesBeforeUnits() {
+	plain := maps.Clone(p.positions)
+	var read []string
+	for column, heading := range p.headings {
+		matches := p.columns.matchBeforeUnit(heading)
+		if len(matches) == 0 || p.roles[column] != (role{}) {
+			continue
+		}
+		if _, taken := plain[matches[0]]; !taken {
+			p.giveRole(column, matches[0])
+			read = append(read, fmt.Sprintf("%s as %s", suggest.Quote(trim(heading)), matches[0].name))
+		}
+	}
+	if len(read) > 0 {
+		p.notes = append(p.notes, fmt.Sprintf("%s: read %s", p.name, suggest.List(read)))
 	}
 }
 
@@ -110,8 +136,11 @@ func (p *parser) checkHeadings() {
 	if p.Asked != nil {
 		needed = []role{own(trialColumn)}
 	}
-	if p.separator != 0 { // in JSON, a trial that failed or is pending has no results to name
-		needed = append(needed, p.columns.results...)
+	for _, result := range p.columns.results {
+		// In JSON a trial that failed or is pending has no results to name, so only a misspelt one is missed.
+		if p.separator != 0 || suggest.Closest(result.name, ignored) != "" {
+			needed = append(needed, result)
+		}
 	}
 	missing := p.columns.headings(slices.DeleteFunc(needed, func(r role) bool { _, found := p.positions[r]; return found }))
 	if len(missing) > 0 && (p.separator != 0 || len(p.records) > 0) {

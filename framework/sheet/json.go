@@ -14,12 +14,28 @@ import (
 
 var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[{\]])`)
 
+// stringOrNotFinite finds the NaN and Infinity that Python writes into JSON, and the strings in which they are only text.
+var stringOrNotFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|-?Infinity|NaN`)
+
+func quoteNotFinite(content string) string {
+	if !strings.Contains(content, "NaN") && !strings.Contains(content, "Infinity") {
+		return content
+	}
+	return stringOrNotFinite.ReplaceAllStringFunc(content, func(found string) string {
+		if found[0] == '"' {
+			return found
+		}
+		return `"` + found + `"`
+	})
+}
+
 func isJSON(name, content string) bool {
 	return jsonStart.MatchString(content) || strings.EqualFold(filepath.Ext(name), ".json")
 }
 
 // readJSON takes a list of objects, one object, an object with such a list under "trials", or one object a line.
 func readJSON(name, content string, c *columns) (*table, error) {
+	content = quoteNotFinite(content)
 	decoder := json.NewDecoder(strings.NewReader(content))
 	decoder.UseNumber()
 	b := newBuilder(name, c)
@@ -67,6 +83,12 @@ func (b *builder) addEntry(entry any) error {
 	object, ok := entry.(map[string]any)
 	if !ok {
 		return fmt.Errorf(`%s: expected an object such as {"variables": {"x": 1}, "results": {"value": 2}}`, b.rowPlace(len(b.records)))
+	}
+	switch object[b.columns.heading(b.columns.results[0])].(type) {
+	case []any, map[string]any:
+		if _, grouped := object["variables"]; !grouped {
+			return fmt.Errorf(`%s: this holds whole columns. Give a list with one object for each trial, as pandas does with orient="records"`, b.name)
+		}
 	}
 	groups := map[string]kind{"variables": variableKind, "results": resultKind}
 	_, grouped := object["variables"].(map[string]any)

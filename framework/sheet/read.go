@@ -19,8 +19,8 @@ type Reader struct {
 	// Decimal is the decimal mark, "." or ",". If it is empty, the sheet must show which one it uses.
 	Decimal string
 	// Asked, if set, makes this the reader of kqa tell. Each row then needs a trial number, and Asked gives
-	// that trial's point, or nil if there is no such trial. Variables that a row leaves out keep their asked values.
-	Asked func(number int) space.Point
+	// that trial, or nil if there is none. Variables and results that a row leaves out keep the trial's values.
+	Asked func(number int) *trial.Trial
 	// Notify, if set, gets remarks for the user, such as which columns were ignored.
 	Notify func(message string)
 }
@@ -29,7 +29,7 @@ type Reader struct {
 type Row struct {
 	// Place names the row in messages: "runs.csv: row 7".
 	Place string
-	// Trial has State, Variables, Point, Results and Failure, and Number if the sheet gives one.
+	// Trial has State, Variables, Point, Results, Failure and Transient, and Number if the sheet gives one.
 	// A row without results is pending.
 	Trial trial.Trial
 }
@@ -77,8 +77,8 @@ func (r Reader) words() []string {
 }
 
 // Assignments reads the NAME=VALUE arguments of kqa tell --trial. A name that the study does not have,
-// and that does not look like a slip, is a further result.
-func (r Reader) Assignments(number int, arguments []string) (Row, error) {
+// and that does not look like a slip, is a further result. The row is never pending.
+func (r Reader) Assignments(number int, arguments []string, failed bool) (Row, error) {
 	c := newColumns(r.Goals)
 	b := newBuilder("", c)
 	b.records = []record{{number: number}}
@@ -101,17 +101,25 @@ func (r Reader) Assignments(number int, arguments []string) (Row, error) {
 		}
 		b.addCell(string(resultKind)+trim(name), value)
 	}
+	if failed {
+		if slices.ContainsFunc(b.headings, func(heading string) bool {
+			return slices.ContainsFunc(c.match(heading), func(r role) bool { return r.kind == resultKind })
+		}) {
+			return Row{}, errors.New("a failed trial has no results: give the results or --failed, not both")
+		}
+		b.addCell(string(ownKind)+stateColumn, string(trial.Failed))
+	}
 	rows, err := r.parse(b.table, c)
 	if err != nil {
 		return Row{}, err
+	}
+	if rows[0].Trial.State == trial.Pending {
+		return Row{}, fmt.Errorf("trial %d needs its results: give %s=VALUE, or --failed", number, known[0])
 	}
 	return rows[0], nil
 }
 
 func (r Reader) parse(t *table, c *columns) ([]Row, error) {
-	if r.Decimal != "" && r.Decimal != "." && r.Decimal != "," {
-		return nil, fmt.Errorf(`--decimal is "." or ",", not %q`, r.Decimal)
-	}
 	p := &parser{Reader: r, table: t, columns: c, listings: map[*space.Variable]*listing{}}
 	var rows []Row
 	if p.assignRoles(); len(p.mistakes) == 0 {

@@ -71,21 +71,25 @@ func encoded(as encoding.Encoding, content string) string {
 }
 
 var saved = map[string]string{
-	"clean":            clean,
-	"byte-order mark":  "\ufeff" + clean,
-	"Unicode text":     encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), strings.NewReplacer(",", "\t", "\n", "\r\n").Replace(clean)),
-	"Windows-1252":     encoded(charmap.Windows1252, clean),
-	"classic Mac":      encoded(charmap.Macintosh, strings.ReplaceAll(clean, "\n", "\r")),
-	"wide letters":     strings.NewReplacer("water", "ｗａｔｅｒ", "20.5", "２０．５", "yield", "ｙｉｅｌｄ").Replace(clean),
-	"decomposed":       strings.ReplaceAll(clean, "é", "e\u0301"),
-	"German Excel":     "sep=;\r\nflow_rate;x[0];x[1];solvent;yield\r\n20,5;FALSCH;WAHR;water;-7,5E-05\r\n1.500,00;1;1;éther;1.234,5\r\n",
-	"quoted commas":    header + "\"20,5\",0,1,water,\"-0,000075\"\n1 500,1,1, \"éther\" ,\"1234,5\"",
-	"title and gaps":   "Runs of May; yield, \"first\" series\n\"an odd quote\n,,,,\n\n" + strings.ReplaceAll(clean, "\n", "\n,,,,\n\n"),
-	"case and spaces":  " Flow Rate , X [0],x[1] ,SOLVENT,Yield\u00a0\n 20.5 ,no,Yes, Water ,−7.5D-05\n1500.0,1.0,1,ÉTHER,\"1,234.5\"\n",
-	"extra columns":    ",yield,notes,state,solvent,x[1],x[0],flow_rate,cost\n0,-7.5e-05,5\" pipe,solid,water,1,0,20.5,3\n1,1234.5,\"two\nlines\",gas,éther,1,1,1500,4\n",
-	"trailing commas":  header + "20.5,0,1,water,-7.5e-05,\n1500,1,1,éther,1234.5,\n",
-	"comments":         "# " + header + "20.5,0,1,water,-7.5e-05\n# second day, other pump\n1500,1,1,éther,1234.5\n",
-	"two files joined": header + "20.5,0,1,water,-7.5e-05\n" + header + "1500,1,1,éther,1234.5\n",
+	"clean":             clean,
+	"byte-order mark":   "\ufeff" + clean,
+	"Unicode text":      encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), strings.NewReplacer(",", "\t", "\n", "\r\n").Replace(clean)),
+	"Windows-1252":      encoded(charmap.Windows1252, clean),
+	"classic Mac":       encoded(charmap.Macintosh, strings.ReplaceAll(clean, "\n", "\r")),
+	"wide letters":      strings.NewReplacer("water", "ｗａｔｅｒ", "20.5", "２０．５", "yield", "ｙｉｅｌｄ").Replace(clean),
+	"decomposed":        strings.ReplaceAll(clean, "é", "e\u0301"),
+	"German Excel":      "sep=;\r\nflow_rate;x[0];x[1];solvent;yield\r\n20,5;FALSCH;WAHR;water;-7,5E-05\r\n1.500,00;1;1;éther;1.234,5\r\n",
+	"quoted commas":     header + "\"20,5\",0,1,water,\"-0,000075\"\n1 500,1,1, \"éther\" ,\"1234,5\"",
+	"title and gaps":    "Runs of May; yield, \"first\" series\n\"an odd quote\n,,,,\n\n" + strings.ReplaceAll(clean, "\n", "\n,,,,\n\n"),
+	"case and spaces":   " Flow Rate , X [0],x[1] ,SOLVENT,Yield\u00a0\n 20.5 ,no,Yes, Water ,−7.5D-05\n1500.0,1.0,1,ÉTHER,\"1,234.5\"\n",
+	"extra columns":     ",yield,notes,state,solvent,x[1],x[0],flow_rate,cost\n0,-7.5e-05,5\" pipe,solid,water,1,0,20.5,3\n1,1234.5,\"two\nlines\",gas,éther,1,1,1500,4\n",
+	"trailing commas":   header + "20.5,0,1,water,-7.5e-05,\n1500,1,1,éther,1234.5,\n",
+	"comments":          "# " + header + "20.5,0,1,water,-7.5e-05\n# second day, other pump\n1500,1,1,éther,1234.5\n",
+	"units in headings": "Flow rate (mL/min),x[0] (on),x[1],solvent,Yield [%],solvent (lot)\n20.5,0,1,water,-7.5e-05,A\n1500,1,1,éther,1234.5,B\n",
+	"a row of units":    header + "mL/min,-,-,,%\n" + strings.TrimPrefix(clean, header),
+	"garbled by Excel":  strings.ReplaceAll(clean, "é", "Ã©"),
+	"one stray byte":    clean + "# 20 \xb0C\n",
+	"two files joined":  header + "20.5,0,1,water,-7.5e-05\n" + header + "1500,1,1,éther,1234.5\n",
 	"JSON": `[{"variables": {"flow_rate": 20.5, "x": [0, 1], "solvent": "water"}, "results": {"Yield": -7.5e-05}, "notes": {"by": "me"}},
 		{"state": "complete", "variables": {"flow_rate": 1500, "x": [true, true], "solvent": "\u00e9ther"}, "results": {"yield": 1234.500}}]`,
 	"flat JSON lines": `{"flow_rate": "20.5", "x[0]": 0, "x[1]": 1, "solvent": "water", "yield": -7.5e-05}
@@ -106,30 +110,35 @@ func TestSheetsAsPeopleSaveThem(t *testing.T) {
 
 var wrong = map[string]string{
 	"run," + header + "1,1,0,1,water,3\nTotal,1,0,1,water,3": `row 3, column A (run): "Total" looks like the label of a summary`,
-	"":                                           "empty",
-	"PK\x03\x04\x00":                             "Save the sheet as CSV",
-	"20.5,0,1,water,3\n":                         "no row names the study's columns",
-	"flowrte,x[0],x[1],solvent,yield\n":          `row 1: there is no column for flow_rate. Is "flowrte" meant`,
-	"flow_rate,x[1],x[2],solvent,yield\n":        "column C (x[2]): the list has no such entry",
-	strings.TrimSpace(header) + ",Yield\n":       "column E (yield) and column F (Yield) both give yield",
-	"title\n\n" + header + "\n1,0,1,water,3 g":   `row 5, column E (yield): "3 g" is not a number`,
-	header + "1,0,1,\"a, b\n\",3\n1,2,1,water,3": `row 3, column B (x[0]): "2" is neither 0 nor 1`,
-	header + "1,0,1,watr,3":                      `row 2, column D (solvent): "watr" is not one of the values of solvent: water, éther, a, b. Did you mean "water"?`,
-	header + ",0,1,water,3":                      "row 2, column A (flow_rate): the value is missing",
-	header + "nan,0,1,water,3":                   `"nan" is not a number`,
-	header + "1,0,1,water,45%":                   "percentage",
-	header + "1,0,1,water,#DIV/0!":               "is not a number",
-	header + "1,0,1,water,1e999":                 "too large",
-	header + "1,0,1,water,0x10":                  "is not a number",
-	header + "1,0,1,water,1.2.3":                 "is not a number",
-	header + "1,0,1,water,--1":                   "is not a number",
-	header + "1,0,1,water,1 5":                   "is not a number",
-	header + "1,0,1,water,10²":                   "is not a number",
-	header + "1,0,1,water,3,5":                   "row 2, column F: the row has more cells",
-	header + "1,0,1,\"water,3\n1,0,1,water,3\n":  "row 2, column D: a cell opens with",
+	"":                                               "empty",
+	"PK\x03\x04\x00":                                 "Save the sheet as CSV",
+	"20.5,0,1,water,3\n":                             "no row names the study's columns",
+	"flowrte,x[0],x[1],solvent,yield\n":              `row 1: there is no column for flow_rate. Is "flowrte" meant`,
+	"flow_rate,x[1],x[2],solvent,yield\n":            "column C (x[2]): the list has no such entry",
+	strings.TrimSpace(header) + ",Yield\n":           "column E (yield) and column F (Yield) both give yield",
+	"title\n\n" + header + "\n1,0,1,water,3 g":       `row 5, column E (yield): "3 g" is not a number`,
+	header + "1,0,1,\"a, b\n\",3\n1,2,1,water,3":     `row 3, column B (x[0]): "2" is neither 0 nor 1`,
+	header + "1,0,1,watr,3":                          `row 2, column D (solvent): "watr" is not one of the values of solvent: water, éther, a, b. Did you mean "water"?`,
+	header + ",0,1,water,3":                          "row 2, column A (flow_rate): the value is missing",
+	header + "1 mL,one,two,watr,high\n1,0,1,water,3": `row 2, column A (flow_rate): "1 mL" is not a number`,
+	"flow_rate (set),flow_rate (real),x[0],x[1],solvent,yield\n":                                  "both give flow_rate",
+	"transient," + header + "perhaps,1,0,1,water,failed":                                          `"perhaps" is neither true nor false`,
+	`{"flow_rate": {"0": 1}, "yield": {"0": 2}}`:                                                  `orient="records"`,
+	`[{"flow_rate": 1, "x": [0, 1], "solvent": "water", "yeild": 2}]`:                             `Is "yeild" meant for yield?`,
+	header + "nan,0,1,water,3":                                                                    `"nan" is not a number`,
+	header + "1,0,1,water,45%":                                                                    "percentage",
+	header + "1,0,1,water,#DIV/0!":                                                                "is not a number",
+	header + "1,0,1,water,1e999":                                                                  "too large",
+	header + "1,0,1,water,0x10":                                                                   "is not a number",
+	header + "1,0,1,water,1.2.3":                                                                  "is not a number",
+	header + "1,0,1,water,--1":                                                                    "is not a number",
+	header + "1,0,1,water,1 5":                                                                    "is not a number",
+	header + "1,0,1,water,10²":                                                                    "is not a number",
+	header + "1,0,1,water,3,5":                                                                    "row 2, column F: the row has more cells",
+	header + "1,0,1,\"water,3\n1,0,1,water,3\n":                                                   "row 2, column D: a cell opens with",
 	"flow_rate,x[0],x[1],solvent,yield,notes\n1,0,1,water,3,5,\n1,0,1,water,3,\n":                 "row 2, column G: the row has more cells",
 	"state," + header + "complete,1,0,1,water,\nfaild,1,0,1,water,\n":                             `row 3, column A (state): "faild" is not pending`,
-	"[{\"flow_rate\": 1,\n \"yield\": NaN}]":                                                      "line 2, column 11: this is not valid JSON",
+	"[{\"flow_rate\": 1,\n \"yield\": None}]":                                                     "line 2, column 11: this is not valid JSON",
 	`[{"flow_rate": 1, "x": [0, 1, 1], "solvent": "water"}]`:                                      "no such entry",
 	`[{"flow_rate": [1], "x": [0, 1], "solvent": "water"}]`:                                       `entry 1, "flow_rate": "[1]" is not a number`,
 	`[{"flow_rate": 1, "x": [0, 1], "solvent": "water"}, 7]`:                                      "entry 2: expected an object",
@@ -201,12 +210,35 @@ func TestPointsOffTheGridAreKept(t *testing.T) {
 	same(t, notes, []string{"runs.csv: ignored the columns that the study does not name: by", "check these values, which lie outside the bounds: row 4 (x)"})
 }
 
-var teller = sheet.Reader{Goals: recipe, Asked: func(number int) space.Point {
-	if number < 1 || number > 5 {
+var teller = sheet.Reader{Goals: recipe, Asked: func(number int) *trial.Trial {
+	switch {
+	case number < 1 || number > 7:
 		return nil
+	case number == 6: // an edit has left it without a point
+		return &trial.Trial{}
+	case number == 7:
+		return &trial.Trial{State: trial.Complete, Point: space.Point{1, 0, 1, 2}, Results: map[string]float64{"yield": 3, "purity": 4}}
 	}
-	return space.Point{12.3456789012345, 0, 1, 2}
+	return &trial.Trial{Point: space.Point{12.3456789012345, 0, 1, 2}}
 }}
+
+func TestPythonsNaNInJSONIsAFailure(t *testing.T) {
+	var got []string
+	for _, result := range []string{"NaN", "-Infinity", `NaN, "failure": "a \"NaN\" came out"`} {
+		row := read(t, sheet.Reader{Goals: recipe}, `{"flow_rate": 1, "x": [0, 1], "solvent": "water", "yield": `+result+"}")[0]
+		got = append(got, fmt.Sprint(row.State, ": ", row.Failure))
+	}
+	same(t, got, []string{"failed: yield is given as NaN", "failed: yield is given as -Infinity", `failed: a "NaN" came out`})
+}
+
+func TestUnitsAreMentioned(t *testing.T) {
+	var notes []string
+	reader := sheet.Reader{Goals: goalsOf([]space.Variable{{Name: "x", Type: space.Real, Max: 1}}, "y"), Notify: func(note string) { notes = append(notes, note) }}
+	same(t, read(t, reader, "x (mm),y (std),y\nlength,,mass\n1,2,3")[0].Results, map[string]float64{"y": 3})
+	same(t, notes, []string{
+		`runs.csv: read "x (mm)" as x`, "runs.csv: ignored the columns that the study does not name: y (std)", "runs.csv: row 2: skipped as a row of units",
+	})
+}
 
 func TestTell(t *testing.T) {
 	var got []string
@@ -220,6 +252,7 @@ func TestTell(t *testing.T) {
 	for content, want := range map[string]string{
 		clean:                "there is no column for trial",
 		"trial,yield\n9,1":   `row 2, column A (trial): "9" is not a trial of this study`,
+		"trial,yield\n6,1":   "row 2: the trial has a value that the study no longer has",
 		"trial,yield\n1.5,1": "is not a trial",
 		"trial,yield\n,1":    "row 2, column A (trial): the value is missing",
 	} {
@@ -229,7 +262,7 @@ func TestTell(t *testing.T) {
 }
 
 func TestAssignments(t *testing.T) {
-	row, err := teller.Assignments(2, []string{"Yield=1,5", "x[0]=1", "purity=0.9"})
+	row, err := teller.Assignments(2, []string{"Yield=1,5", "x[0]=1", "purity=0.9"}, false)
 	same(t, []any{err, row.Trial.Number, row.Trial.Point, row.Trial.Results},
 		[]any{nil, 2, space.Point{12.3456789012345, 1, 1, 2}, map[string]float64{"yield": 1.5, "purity": 0.9}})
 	for arguments, want := range map[string]string{
@@ -237,15 +270,26 @@ func TestAssignments(t *testing.T) {
 		"yeild=1":         `Did you mean "yield"?`,
 		"yield=high":      `trial 2, "yield": "high" is not a number`,
 		"yield=1 yield=2": "given twice",
+		"flow_rate=1":     "needs its results",
 		"x=1":             "x[0]=VALUE",
 		"x[2]=1":          "no such entry",
 		"purity=1":        `"yield": the value is missing`,
 	} {
-		_, err := teller.Assignments(2, strings.Fields(arguments))
+		_, err := teller.Assignments(2, strings.Fields(arguments), false)
 		refused(t, err, want)
 	}
-	_, err = teller.Assignments(9, nil)
+	_, err = teller.Assignments(9, nil, false)
 	refused(t, err, "is not a trial of this study")
+	_, err = teller.Assignments(2, []string{"yield=1"}, true)
+	refused(t, err, "not both")
+}
+
+func TestACorrectionNamesOnlyWhatWasWrong(t *testing.T) {
+	for argument, want := range map[string]string{"yield=5": "[1 0 1 2] map[purity:4 yield:5]", "flow_rate=2": "[2 0 1 2] map[purity:4 yield:3]"} {
+		row, err := teller.Assignments(7, []string{argument}, false)
+		same(t, []any{err, fmt.Sprint(row.Trial.Point, row.Trial.Results)}, []any{nil, want})
+	}
+	same(t, read(t, teller, "trial,yield\n7,")[0].State, trial.Pending)
 }
 
 func manyRows(count int) []byte {

@@ -1,7 +1,6 @@
 package sheet
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -56,6 +55,7 @@ func (p *parser) rows() []Row {
 	var rows []Row
 	var outside []string
 	p.checkFooter()
+	p.skipUnits()
 	for _, r := range p.records {
 		if len(p.mistakes) > maxShownMistakes {
 			break
@@ -94,6 +94,23 @@ func (p *parser) checkFooter() {
 	}
 	if n := len(p.records); n > 1 && labelled(p.records[n-1]) && !labelled(p.records[0]) {
 		p.failCell(p.records[n-1], p.records[n-1].cells[0], errors.New("looks like the label of a summary, not of a trial: remove the row, or the label"))
+	}
+}
+
+// skipUnits drops a first row that holds no number, no value of a variable and no outcome: units, or a second line of headings.
+func (p *parser) skipUnits() {
+	isData := func(c cell) bool {
+		meaning, text := p.roles[c.column], strings.TrimLeft(loosen(c.text), "+-−.,")
+		if meaning.kind == variableKind {
+			if _, err := p.coordinate(p.Goals.Space.Dimensions[meaning.dimension].Variable, c); err == nil {
+				return true
+			}
+		}
+		return meaning != (role{}) && (stateOf(c) != "" || text != "" && isDigits(text[:1]))
+	}
+	if p.separator != 0 && len(p.records) > 1 && slices.ContainsFunc(p.records[0].cells, p.counts) && !slices.ContainsFunc(p.records[0].cells, isData) {
+		p.notes = append(p.notes, p.rowPlace(p.records[0].number)+": skipped as a row of units")
+		p.records = p.records[1:]
 	}
 }
 
@@ -148,11 +165,18 @@ func (p *parser) readPoint(r record, cells map[role]cell, t *trial.Trial) bool {
 	}
 	var asked space.Point
 	if p.Asked != nil {
-		if asked = p.Asked(t.Number); !hasNumber {
+		switch stored := p.Asked(t.Number); {
+		case !hasNumber:
 			p.failBlank(r, own(trialColumn), "Use kqa import for points that were not asked for.")
-			return false
-		} else if asked == nil {
+		case stored == nil:
 			p.failCell(r, numberCell, errors.New("is not a trial of this study. Use kqa import for points that were not asked for"))
+		case stored.Point == nil:
+			p.failf("%s: the trial has a value that the study no longer has. Leave it out, or put the value back and give the same --input as to kqa ask",
+				p.rowPlace(r.number))
+		default:
+			asked = stored.Point
+		}
+		if asked == nil {
 			return false
 		}
 	}
@@ -174,50 +198,4 @@ func (p *parser) readPoint(r record, cells map[role]cell, t *trial.Trial) bool {
 		}
 	}
 	return true
-}
-
-// notFinite are the words that make a result a failure, as they do for an evaluator.
-var notFinite = []string{"nan", "inf", "infinity", "∞"}
-
-func (p *parser) readOutcome(r record, cells map[role]cell, t *trial.Trial) {
-	var declared trial.State
-	if c, found := cells[own(stateColumn)]; found {
-		if declared = stateOf(c); declared == "" {
-			p.failCell(r, c, errors.New("is not pending, complete or failed"))
-		}
-	}
-	failure := ""
-	results := map[string]float64{}
-	for _, c := range r.cells {
-		result := p.roles[c.column]
-		if result.kind != resultKind || declared == trial.Failed {
-			continue
-		}
-		word := loosen(c.text)
-		if stateWords[word] == trial.Failed || slices.Contains(notFinite, strings.TrimLeft(word, "+-")) {
-			if slices.Contains(p.columns.results, result) {
-				failure = fmt.Sprintf("%s is given as %s", result.name, trim(c.text))
-			}
-			continue
-		}
-		var err error
-		if results[result.name], err = p.number(c); errors.Is(err, errNotNumber) {
-			p.failCell(r, c, fmt.Errorf(`%w. Write the number alone, "failed" if the experiment failed, or nothing if it is still to be done`, err))
-		} else if err != nil {
-			p.failCell(r, c, err)
-		}
-	}
-	switch {
-	case declared == trial.Failed || failure != "":
-		t.State, t.Failure = trial.Failed, cmp.Or(cells[own(failureColumn)].text, failure, "marked as failed")
-	case len(results) == 0 && declared != trial.Complete:
-		t.State = trial.Pending
-	default:
-		t.State, t.Results = trial.Complete, results
-		for _, required := range p.columns.results {
-			if _, found := results[required.name]; !found {
-				p.failBlank(r, required, `A trial needs all of its results. Write "failed" if there will be none.`)
-			}
-		}
-	}
 }

@@ -27,6 +27,8 @@ type Record struct {
 	// Pareto is set in the export of a study with a front.
 	Pareto  *bool  `json:"pareto,omitempty"`
 	Failure string `json:"failure,omitempty"`
+	// Transient marks a failure that says nothing about the point.
+	Transient bool `json:"transient,omitempty"`
 }
 
 // NewRecord returns the JSON form of a trial.
@@ -37,7 +39,7 @@ func NewRecord(goals trial.Goals, t *trial.Trial) Record {
 		record.Feasible = new(goals.Feasible(t))
 	}
 	if t.State == trial.Failed {
-		record.Failure = t.Failure
+		record.Failure, record.Transient = t.Failure, t.Transient
 	}
 	return record
 }
@@ -57,7 +59,11 @@ func Export(w io.Writer, format Format, goals trial.Goals, trials []trial.Trial)
 			records[i].Pareto = new(onFront[records[i].Trial])
 		}
 	}
-	return write(w, format, goals.Space, c, append(roles, own(failureColumn)), records)
+	roles = append(roles, own(failureColumn))
+	if slices.ContainsFunc(records, func(r Record) bool { return r.Transient }) {
+		roles = append(roles, own(transientColumn))
+	}
+	return write(w, format, goals.Space, c, roles, records)
 }
 
 // Ask writes pending trials, with room for their results.
@@ -173,6 +179,11 @@ func (record *Record) field(r role, values []any) any {
 		return record.Pareto
 	case own(failureColumn):
 		return record.Failure
+	case own(transientColumn):
+		if record.State != trial.Failed {
+			return nil
+		}
+		return record.Transient
 	}
 	if r.kind == variableKind {
 		return values[r.dimension]

@@ -69,9 +69,10 @@ func TestAnExportImportsUnchangedAndHasNoFormula(t *testing.T) {
 			trials[i] = trial.Trial{Number: i + 1, Point: point, Variables: awkward.Space.Values(point), State: []trial.State{trial.Complete, trial.Failed, trial.Pending}[rng.IntN(3)]}
 			if trials[i].State == trial.Failed {
 				trials[i].Failure = text.Draw(rt, "start") + "x" + text.Draw(rt, "end")
+				trials[i].Transient = rng.IntN(2) == 0
 			}
 			if trials[i].State == trial.Complete {
-				further := rapid.SampledFrom([]string{"aux", "feasible", "Y", "Trial", "state[0]", "state[7]", "-x", "result.z", " pad"}).Draw(rt, "further")
+				further := rapid.SampledFrom([]string{"aux", "feasible", "transient", "y (g)", "Y", "Trial", "state[0]", "state[7]", "-x", "result.z", " pad"}).Draw(rt, "further")
 				trials[i].Results = map[string]float64{"y": rapid.Float64().Draw(rt, "y"), "=cost": 1.234, further: rng.NormFloat64()}
 			}
 		}
@@ -102,7 +103,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add("trial,state,yield,aux,feasible,failure\n1,complete,2,3,true,\n2,failed,,,,'=x\n")
 	f.Fuzz(func(t *testing.T, content string) {
-		_, _ = teller.Assignments(1, strings.Fields(content))
+		_, _ = teller.Assignments(1, strings.Fields(content), len(content)%2 == 0)
 		for _, reader := range []sheet.Reader{{Goals: recipe}, teller} {
 			if _, err := reader.Read("runs.csv", []byte(content)); err != nil {
 				continue

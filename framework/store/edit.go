@@ -62,6 +62,14 @@ func misfit(history *Snapshot, goals trial.Goals, trials []trial.Trial) string {
 			return fmt.Sprintf("variable %q is gone, and their results depend on it (to hold it fixed, leave it one value)", old.Name)
 		}
 	}
+	for _, v := range goals.Space.Variables {
+		switch old := slices.IndexFunc(history.Study.Variables, func(old space.Variable) bool { return old.Name == v.Name }); {
+		case old < 0:
+			return fmt.Sprintf("variable %q is new, and they have no value for it", v.Name)
+		case history.Study.Variables[old].Count != v.Count:
+			return fmt.Sprintf("variable %q had %s, and now has %s", v.Name, countText(history.Study.Variables[old].Count), countText(v.Count))
+		}
+	}
 	if !slices.ContainsFunc(trials, func(t trial.Trial) bool { return t.Point != nil }) {
 		_, err := goals.Space.Point(trials[0].Variables)
 		return fmt.Sprintf("in trial 1, %v, and no other trial fits either", err)
@@ -74,6 +82,13 @@ func misfit(history *Snapshot, goals trial.Goals, trials []trial.Trial) string {
 		}
 	}
 	return ""
+}
+
+func countText(count int) string {
+	if count == 0 {
+		return "no count"
+	}
+	return fmt.Sprint("count = ", count)
 }
 
 // consequences counts the trials that an edit puts out of the running.

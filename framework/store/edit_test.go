@@ -66,11 +66,11 @@ func TestAnUnchangedStudyIsAdoptedInSilence(t *testing.T) {
 
 func TestAnEditThatVoidsTheResultsIsRefused(t *testing.T) {
 	for want, change := range map[string]func(*Study){
-		`variable "n" is gone`:                func(s *Study) { s.Variables = s.Variables[:2] },
-		`stirred has no value`:                func(s *Study) { s.Variables = append(s.Variables, space.Variable{Name: "stirred", Type: space.Binary}) },
-		`n is a list of 3 values, but has 2`:  func(s *Study) { s.Variables[2].Count = 3 },
-		`ethanol is not a finite number`:      func(s *Study) { s.Variables[1] = space.Variable{Name: "solvent", Type: space.Binary} },
-		`no result for the objective "purity`: func(s *Study) { s.Objectives[0].Name = "purity" },
+		`variable "n" is gone`:                 func(s *Study) { s.Variables = s.Variables[:2] },
+		`variable "stirred" is new`:            func(s *Study) { s.Variables = append(s.Variables, space.Variable{Name: "stirred", Type: space.Binary}) },
+		`had count = 2, and now has count = 3`: func(s *Study) { s.Variables[2].Count = 3 },
+		`ethanol is not a finite number`:       func(s *Study) { s.Variables[1] = space.Variable{Name: "solvent", Type: space.Binary} },
+		`no result for the objective "purity`:  func(s *Study) { s.Objectives[0].Name = "purity" },
 	} {
 		s, _, err := adoptEdited(t, change)
 		if !errors.As(err, new(*EditError)) || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "--db") {

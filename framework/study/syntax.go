@@ -2,6 +2,8 @@ package study
 
 import (
 	"fmt"
+	"path/filepath"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -60,6 +62,8 @@ func (r *report) reword(problem *hcl.Diagnostic) *hcl.Diagnostic {
 	switch {
 	case strings.HasPrefix(strings.TrimSpace(r.content), "{"):
 		problem.Detail = `A study file is HCL, not JSON. It starts with a block such as: study "name" { budget = 100 }`
+	case slices.Contains([]string{".csv", ".tsv"}, strings.ToLower(filepath.Ext(r.path))):
+		problem.Detail = "This is a sheet. The study file comes first, as in: kqa tell study.hcl round1.csv"
 	case problem.Summary == "Invalid escape sequence":
 		problem.Detail = `A backslash in a string is written \\, also in a pattern. Windows paths work with forward slashes.`
 	case first == '^' || strings.HasPrefix(rest, "*"):

@@ -4,6 +4,7 @@ package text
 import (
 	"bytes"
 	"errors"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -34,6 +35,7 @@ var codePages = []encoding.Encoding{
 // Decode returns data as UTF-8, without a byte-order mark and with its line ends as they are.
 // It recognizes UTF-8, UTF-16 and UTF-32. Anything else is guessed: it is read in the code page
 // under which most of the expected words appear, or else in Windows-1252.
+// An expected word whose UTF-8 was once misread as Windows-1252 is put right.
 func Decode(data []byte, expected ...string) (decoded string, guessed bool, err error) {
 	switch wide := wideEncoding(data); {
 	case wide != nil:
@@ -46,6 +48,7 @@ func Decode(data []byte, expected ...string) (decoded string, guessed bool, err 
 	if strings.ContainsRune(decoded, 0) {
 		return "", false, ErrBinary
 	}
+	decoded = ungarble(decoded, expected)
 	// DOS programs end a file with Ctrl-Z.
 	return strings.TrimSuffix(strings.TrimLeft(decoded, byteOrderMark), "\x1a"), guessed, nil
 }
@@ -104,6 +107,22 @@ func decodeCodePage(data []byte, expected []string) string {
 		}
 	}
 	return best
+}
+
+// ungarble turns "Ã©ther" back into "éther". Excel does that to UTF-8 that has no byte-order mark.
+func ungarble(content string, expected []string) string {
+	var pairs []string
+	// Longer words go first, since one word may begin another.
+	for _, word := range slices.SortedFunc(slices.Values(expected), func(a, b string) int { return len(b) - len(a) }) {
+		garbled := decodeAs(charmap.Windows1252, []byte(word))
+		if garbled != word && !strings.ContainsRune(garbled, utf8.RuneError) && !slices.Contains(expected, garbled) {
+			pairs = append(pairs, garbled, word)
+		}
+	}
+	if len(pairs) == 0 {
+		return content
+	}
+	return strings.NewReplacer(pairs...).Replace(content)
 }
 
 func decodeAs(from encoding.Encoding, data []byte) string {
