@@ -89,31 +89,30 @@ func (st *state) walk() {
 func (st *state) moveWithPartner(j int) {
 	r := st.shares[j][st.rng.IntN(len(st.shares[j]))].row
 	partner := r.shares[st.rng.IntN(len(r.shares))]
-	if r.Relation != Equal && st.rng.IntN(2) == 0 {
-		partner = nil
-	}
-	from, target := st.point[j], st.sums[r.index]
+	k := partner.dimension
+	alone := k == j || r.Relation != Equal && st.rng.IntN(2) == 0
+	fromJ, fromK, target := st.point[j], st.point[k], st.sums[r.index]
 	if r.Relation == Equal {
 		target = 0
 	}
 	// The density of a partner on a log scale is 1/x, so it may grow by a factor only with the inverse chance.
-	growth := 1 / (1 - st.rng.Float64())
+	ceiling := math.Inf(1)
+	if v := st.dimensions[k]; v.Log && v.Levels == 0 {
+		ceiling = fromK / (1 - st.rng.Float64())
+	}
+	follows := func() bool {
+		st.set(k, st.compensate(partner, target-st.sums[r.index]))
+		// A continuous partner that stops short has hit a bound, where points must not gather.
+		short := st.continuous(k) && math.Abs(st.sums[r.index]-target) > st.slack[r.index]
+		return !short && st.point[k] <= ceiling && st.meets(k)
+	}
+	st.note(j, k)
 	st.slide(j, func(x float64) bool {
-		st.set(j, x)
-		if partner == nil || partner.dimension == j {
-			if st.meets(j) {
-				return true
-			}
-		} else {
-			k, before := partner.dimension, st.point[partner.dimension]
-			st.set(k, st.compensate(partner, target-st.sums[r.index]))
-			if v := st.dimensions[k]; st.meets(j) && st.meets(k) && (!v.Log || v.Levels > 0 || st.point[k] <= growth*before) &&
-				(!st.continuous(k) || math.Abs(st.sums[r.index]-target) <= st.slack[r.index]) {
-				return true
-			}
-			st.set(k, before)
+		if st.set(j, x); (alone || follows()) && st.meets(j) {
+			return true
 		}
-		st.set(j, from)
+		st.point[j], st.point[k] = fromJ, fromK
+		st.revert()
 		return false
 	})
 }

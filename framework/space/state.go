@@ -16,6 +16,13 @@ type state struct {
 	sums, slack []float64
 	// work is what is left of the effort, in terms evaluated. A count, unlike a clock, keeps results reproducible.
 	work int
+	// noted is what [state.revert] goes back to.
+	noted []notedRow
+}
+
+type notedRow struct {
+	row        int
+	sum, slack float64
 }
 
 func newState(sys *system, point Point, rng *rand.Rand) *state {
@@ -48,6 +55,23 @@ func (st *state) set(j int, x float64) {
 		st.slack[s.row.index] = max(st.slack[s.row.index], slackAt(math.Abs(change)))
 	}
 	st.point[j] = x
+}
+
+// note records the rows of some dimensions before a move that may be refused. Moving back instead would leave
+// the rounding error of a long move in the sums.
+func (st *state) note(dimensions ...int) {
+	st.noted = st.noted[:0]
+	for _, j := range dimensions {
+		for _, s := range st.shares[j] {
+			st.noted = append(st.noted, notedRow{s.row.index, st.sums[s.row.index], st.slack[s.row.index]})
+		}
+	}
+}
+
+func (st *state) revert() {
+	for _, noted := range st.noted {
+		st.sums[noted.row], st.slack[noted.row] = noted.sum, noted.slack
+	}
 }
 
 // miss is how far a sum would be from meeting a row, or 0.

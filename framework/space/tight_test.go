@@ -3,6 +3,7 @@ package space_test
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"testing"
@@ -86,7 +87,7 @@ func TestTightConstraints(t *testing.T) {
 					t.Error("the same seed gave another point")
 				}
 			}
-			if len(seen) < draws-1 {
+			if len(seen) <= draws/2 {
 				t.Errorf("%d draws gave only %d distinct points", draws, len(seen))
 			}
 		})
@@ -135,6 +136,20 @@ func TestRandomFeasibleFollowsTheUniformDistribution(t *testing.T) {
 		if limit := 1.95 / math.Sqrt(draws); distance > limit {
 			t.Errorf("%s: the distribution is %.3f from the exact one, above %.3f", name, distance, limit)
 		}
+	}
+}
+
+func TestRandomFeasibleCoversUnlikeGridsEvenly(t *testing.T) {
+	const draws = 1000
+	s, counts := tightSpaces(t)["mixed grids"], map[string]int{}
+	for seed := range draws {
+		point, _ := s.RandomFeasible(seeded(seed))
+		counts[fmt.Sprint(point)]++
+	}
+	size := float64(len(listed(t, s)))
+	expected := size * (1 - math.Exp(-draws/size)) // distinct points among uniform draws
+	if most := slices.Max(slices.Collect(maps.Values(counts))); float64(len(counts)) < 0.9*expected || most > 12 {
+		t.Errorf("drew %d distinct points, one of them %d times; uniform draws give about %.0f", len(counts), most, expected)
 	}
 }
 
