@@ -13,7 +13,7 @@ export const formatNumber = (number, digits = 6) => {
 export const formatValue = (value) => (typeof value === "number" ? formatNumber(value) : String(value));
 
 /** @type {(share: number) => string} */
-export const formatShare = (share) => `${(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`;
+export const formatShare = (share) => `${(100 * share).toFixed(share < 0.0995 ? 1 : 0)}%`;
 
 /** @type {(count: number) => string} */
 export const formatCount = (count) => count.toLocaleString("en");

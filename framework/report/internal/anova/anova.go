@@ -30,7 +30,7 @@ const (
 	maxTrials     = 600
 	maxDimensions = 5000
 	// maxWork bounds trials² × dimensions, the cost of one pass of the fit.
-	maxWork = 40_000_000
+	maxWork = 20_000_000
 )
 
 // Analysis splits the variance of the model over the space. All shares are of that variance.
