@@ -1,0 +1,211 @@
+package solvers_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"flag"
+	"io"
+	"math"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"github.com/kernel-qa/kqa/framework/plugin"
+	"github.com/kernel-qa/kqa/framework/qubo"
+	"github.com/kernel-qa/kqa/plugins/internal/clique"
+	"github.com/kernel-qa/kqa/plugins/solvers/internal/loopback"
+)
+
+var buscliqueSeeds = flag.String("busclique", "", "also run busclique, on the chips of these seeds, separated by commas")
+
+// vendor calls a function of testdata/vendors.py, in an environment without the user's settings.
+func vendor(t *testing.T, function string, arguments map[string]any, result any) {
+	t.Helper()
+	python, _ := filepath.Abs("../../.tools/cloud/bin/python")
+	if _, err := os.Stat(python); err != nil && os.Getenv("KQA_REQUIRE_SYSTEM") != "1" {
+		t.Skip("the vendors' packages are not installed: run make setup")
+	}
+	input, err := json.Marshal(arguments)
+	if err != nil {
+		t.Fatal(err)
+	}
+	command := exec.CommandContext(t.Context(), python, "testdata/vendors.py", function)
+	command.Env = []string{"HOME=" + t.TempDir(), "OPENBLAS_NUM_THREADS=1"}
+	command.Stdin, command.Stderr = bytes.NewReader(input), t.Output()
+	output, err := command.Output()
+	if err == nil {
+		err = json.Unmarshal(output, result)
+	}
+	if err != nil {
+		t.Fatalf("%s: %v", function, err)
+	}
+}
+
+// sameMeaning compares polynomials whatever the order of their terms.
+var sameMeaning = cmp.Options{
+	cmp.Transformer("merged", func(q *qubo.QUBO) qubo.QUBO { return *q.Plus(0, &qubo.QUBO{}) }),
+	cmpopts.EquateApprox(1e-12, 1e-12),
+}
+
+func TestAmplifySDKSolvesThroughTheServerAndMeansTheSame(t *testing.T) {
+	t.Parallel()
+	terms := func(bits int, entries ...qubo.Entry) *qubo.QUBO { return &qubo.QUBO{Bits: bits, Entries: entries} }
+	term := func(weight float64, i, j int32) qubo.Entry { return qubo.Entry{I: i, J: j, Weight: weight} }
+	// vendors.py states the same three with the SDK's domain_wall, one_hot and less_equal.
+	constraints := []plugin.BitConstraint{
+		{Expression: terms(3, term(1, 1, 1), term(-1, 0, 1), term(1, 2, 2), term(-1, 1, 2))},
+		{Expression: terms(6, term(1, 3, 3), term(1, 4, 4), term(1, 5, 5)), Lower: 1, Upper: 1},
+		{Expression: terms(8, term(1, 0, 0), term(2, 6, 6), term(2, 7, 7)), Lower: math.Inf(-1), Upper: 2},
+	}
+	for name, objective := range map[string]*qubo.QUBO{
+		"dense":  denseQUBO(9),
+		"sparse": {Bits: 9, Constant: -3, Entries: []qubo.Entry{term(-1, 2, 2), term(0.5, 1, 4), term(-2, 6, 8), term(-3, 7, 7)}},
+	} {
+		f, request := amplifyAE.start(t, nil), plugin.QUBORequest{Objective: objective, Constraints: constraints}
+		checkOptimal(t, request, f.solve(t, request).Samples)
+		var theirs []bool
+		vendor(t, "solve_amplify", map[string]any{"url": f.url, "token": token, "qubo": objective}, &theirs)
+		checkOptimal(t, request, [][]bool{theirs})
+		compareJobs(t, name, f.Jobs())
+	}
+}
+
+func compareJobs(t *testing.T, name string, jobs []loopback.Job) {
+	t.Helper()
+	if len(jobs) != 2 {
+		t.Fatalf("%s: the server has %d jobs, want ours and the vendor's", name, len(jobs))
+	}
+	if difference := cmp.Diff(jobs[0], jobs[1], sameMeaning, cmpopts.IgnoreUnexported(loopback.Job{})); difference != "" {
+		t.Errorf("%s: our job (-) differs from the vendor's (+):\n%s", name, difference)
+	}
+}
+
+// chip is a working graph, as the Solver API describes it.
+type chip struct {
+	Topology struct {
+		Type  string
+		Shape []int
+	}
+	Qubits   []int
+	Couplers [][2]int
+}
+
+func (c chip) embed(t *testing.T) *clique.Embeddings {
+	t.Helper()
+	graph, err := clique.NewChip(c.Topology.Type, c.Topology.Shape, c.Qubits, c.Couplers)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return graph.Embed()
+}
+
+func fetchChip(t *testing.T, url, name string) chip {
+	t.Helper()
+	request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, url+"/sapi/solvers/remote/"+name, nil)
+	request.Header.Set("X-Auth-Token", token)
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	body, _ := io.ReadAll(response.Body)
+	var record struct{ Properties chip }
+	if err := json.Unmarshal(body, &record); err != nil {
+		t.Fatal(err)
+	}
+	return record.Properties
+}
+
+// Ocean gets our chains, and does the rest itself: spins, chain strength, spreading, encoding and the majority vote.
+func TestOceanSolvesThroughTheQPUsAndMeansTheSame(t *testing.T) {
+	t.Parallel()
+	for _, s := range []service{pegasus, zephyr} {
+		f, request := s.start(t, nil), plugin.QUBORequest{Objective: denseQUBO(13)}
+		ours := f.solve(t, request).Samples
+		name := f.Jobs()[0].Solver
+		var theirs [][]bool
+		vendor(t, "solve_qpu", map[string]any{
+			"url": f.url + s.path, "token": token, "solver": name, "qubo": request.Objective, "reads": len(ours),
+			"chains": fetchChip(t, f.url, name).embed(t).Chains(request.Objective.Bits),
+		}, &theirs)
+		checkOptimal(t, request, theirs)
+		compareJobs(t, s.name, f.Jobs())
+		if difference := cmp.Diff(ours, theirs); difference != "" {
+			t.Errorf("%s: our samples (-) differ from Ocean's (+):\n%s", s.name, difference)
+		}
+	}
+}
+
+// Our upload must equal dimod's to the byte. The larger model takes two parts.
+func TestOceanSolvesThroughTheHybridSolverAndDimodReadsOurUpload(t *testing.T) {
+	t.Parallel()
+	wide := denseQUBO(670)
+	f := hybrid.start(t, nil)
+	f.Inject(loopback.Submit, loopback.Fail)
+	f.Inject(loopback.Upload, "", "502")
+	_, err := f.SolveQUBO(t.Context(), plugin.QUBORequest{Objective: wide})
+	checkError(t, err, "job-1 failed")
+	twoParts := f.Jobs()[0].File
+
+	f, request := hybrid.start(t, nil), plugin.QUBORequest{Objective: denseQUBO(12)}
+	f.solve(t, request)
+	var theirs struct {
+		Sample []bool
+		Read   []*qubo.QUBO
+	}
+	vendor(t, "solve_hybrid", map[string]any{
+		"url": f.url + hybrid.path, "token": token, "solver": f.Jobs()[0].Solver, "qubo": request.Objective,
+		"files": [][]byte{f.Jobs()[0].File, twoParts},
+	}, &theirs)
+	checkOptimal(t, request, [][]bool{theirs.Sample})
+	compareJobs(t, "hybrid", f.Jobs())
+	for i, want := range []*qubo.QUBO{request.Objective, wide} {
+		if !reflect.DeepEqual(theirs.Read[i].Plus(0, &qubo.QUBO{}), want) {
+			t.Errorf("dimod reads another model from our upload of %d bits", want.Bits)
+		}
+	}
+	if len(twoParts) <= 5<<20 {
+		t.Errorf("the upload of %d bytes has only one part", len(twoParts))
+	}
+}
+
+// With -v and -busclique it prints the figures of docs/cloud-solvers.md. Busclique takes too long for every run.
+func TestEmbeddingsAreValidOnFullSizeChips(t *testing.T) {
+	t.Parallel()
+	seeds := *buscliqueSeeds
+	if seeds == "" {
+		seeds = "1"
+	}
+	var chips []struct {
+		chip
+		Name string
+	}
+	vendor(t, "make_chips", map[string]any{"seeds": seeds}, &chips)
+	var largest, small [][][]int
+	for _, c := range chips {
+		embeddings := c.embed(t)
+		largest, small = append(largest, embeddings.Chains(embeddings.Largest())), append(small, embeddings.Chains(64))
+	}
+	type size struct{ Bits, Longest, Longest64 int }
+	var verdicts []struct{ Ours, Busclique size }
+	vendor(t, "check_embeddings", map[string]any{"seeds": seeds, "largest": largest, "small": small, "compare": *buscliqueSeeds != ""}, &verdicts)
+	if len(verdicts) != len(chips) || len(chips) == 0 {
+		t.Fatalf("%d verdicts for %d chips", len(verdicts), len(chips))
+	}
+	for i, verdict := range verdicts {
+		t.Logf("%s: %+v", chips[i].Name, verdict)
+		if *buscliqueSeeds == "" {
+			// What busclique 0.2.22 finds on the chips of seed 1.
+			verdict.Busclique.Bits = []int{150, 138, 163, 146}[i]
+		}
+		if 100*verdict.Ours.Bits < 95*verdict.Busclique.Bits {
+			t.Errorf("%s: our clique has %d bits and busclique's %d", chips[i].Name, verdict.Ours.Bits, verdict.Busclique.Bits)
+		}
+	}
+}
