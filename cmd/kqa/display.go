@@ -62,11 +62,15 @@ func (d *display) show(of *study.Study, progress runner.Progress) {
 	}
 	switch {
 	case d.bar != nil:
-		d.caption.Store(fmt.Sprintf(" best %s%s", best, d.outlook(of, progress)))
+		d.caption.Store(fmt.Sprintf("best %s%s", best, d.outlook(of, progress)))
 		d.bar.SetCurrent(int64(progress.Evaluations))
 	case t == nil || t.State == trial.Failed:
 	case progress.Best != nil && progress.Best.Number == t.Number:
-		d.line("[%d/%d] trial %d: %s, the best so far", progress.Evaluations, budget, t.Number, best)
+		what := "the best"
+		if of.Goals.HasFront() {
+			what += " " + of.Goals.Objectives[0].Name
+		}
+		d.line("[%d/%d] trial %d: %s, %s so far", progress.Evaluations, budget, t.Number, best, what)
 	// Slow trials each get a line, and quick ones a line a second.
 	case time.Since(d.lastLine) >= time.Second:
 		d.line("[%d/%d] trial %d: %s; best %s%s", progress.Evaluations, budget, t.Number, objectivesOf(of.Goals, t), best, d.outlook(of, progress))

@@ -155,5 +155,5 @@ func (p *plugins) engine(ctx context.Context, ledger annealer.Ledger) (*engine.E
 		return nil, nil, err
 	}
 	proposer, err := engine.New(ctx, config)
-	return proposer, config.Encoders, err
+	return proposer, config.Encoders, p.Study.Blame(err)
 }

@@ -74,6 +74,16 @@ func (l *loader) evaluate(block *hclsyntax.Block, deferred ...string) (*attribut
 	return a, len(l.mistakes) == before
 }
 
+// draft returns the same attributes with an empty report, for mistakes that show after the file is read.
+func (a *attributes) draft() *attributes {
+	fresh := *a
+	fresh.report = &report{}
+	if a.report != nil {
+		fresh.path, fresh.content = a.path, a.content
+	}
+	return &fresh
+}
+
 func (a *attributes) has(name string) bool {
 	_, found := a.byName[name]
 	return found

@@ -28,7 +28,7 @@ type Error struct {
 
 func (e *Error) Error() string { return e.text }
 
-// Unwrap returns the error that was given to [Block.Blame], if any.
+// Unwrap returns the error that was given to [Block.Blame] or [Study.Blame], if any.
 func (e *Error) Unwrap() error { return e.cause }
 
 // report collects the mistakes in one file.
@@ -75,6 +75,12 @@ func (r *report) asError() *Error {
 		paragraphs = append(paragraphs, "There are more mistakes than these.")
 	}
 	return &Error{text: strings.Join(paragraphs, "\n\n")}
+}
+
+func (r *report) causedBy(cause error) *Error {
+	placed := r.asError()
+	placed.cause = cause
+	return placed
 }
 
 func (r *report) describe(diagnostic *hcl.Diagnostic) string {

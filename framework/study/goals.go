@@ -1,6 +1,7 @@
 package study
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/kernel-qa/kqa/framework/space"
@@ -49,6 +50,7 @@ func (l *loader) checkGoals() {
 
 func (l *loader) readConstraints() {
 	goals := &l.study.Goals
+	l.study.conditions = map[string]*attributes{}
 	for _, block := range l.blocks["constraint"] {
 		a, ok := l.evaluate(block, "condition")
 		if !ok || !a.allow("attribute", "condition") || !a.need("condition", "var.a + var.b <= 7") {
@@ -59,6 +61,7 @@ func (l *loader) readConstraints() {
 			l.add(a.place("condition"), a.title+": ", err)
 		}
 		for _, constraint := range constraints {
+			l.study.conditions[constraint.Name] = a
 			if usesResults(constraint) {
 				goals.Measured = append(goals.Measured, constraint)
 			} else {
@@ -66,6 +69,17 @@ func (l *loader) readConstraints() {
 			}
 		}
 	}
+}
+
+// Blame turns a [*space.InfeasibleError] into an [*Error] at the first constraint that it names. It returns any other error as it is.
+func (s *Study) Blame(err error) error {
+	infeasible, ok := errors.AsType[*space.InfeasibleError](err)
+	if !ok || s.conditions[infeasible.Constraints[0]] == nil {
+		return err
+	}
+	a := s.conditions[infeasible.Constraints[0]].draft()
+	a.addf(a.place("condition"), "", "%v", err)
+	return a.causedBy(err)
 }
 
 func usesResults(constraint space.Constraint) bool {

@@ -15,7 +15,7 @@ import (
 // From then on, the block's errors do not show the options that the description calls secret.
 func (b *Block) Options(description plugin.Description) (plugin.Options, error) {
 	b.hideSecrets(description)
-	a := b.draft()
+	a := b.written.draft()
 	var names []string
 	for _, option := range description.Options {
 		names = append(names, option.Name)
@@ -42,25 +42,13 @@ func (b *Block) Blame(err error) error {
 	if _, placed := errors.AsType[*Error](err); placed || err == nil {
 		return err
 	}
-	a := b.draft()
+	a := b.written.draft()
 	if blamed, ok := errors.AsType[*plugin.OptionError](err); ok {
 		a.addf(a.place(blamed.Option), fmt.Sprintf("See the options with: kqa plugins describe %s %s", b.Kind, b.Name), "%s: %v", a.title, blamed)
 	} else {
 		a.addf(a.header, "", "%v", err)
 	}
-	placed := a.asError()
-	placed.cause = err
-	return placed
-}
-
-// draft returns the block's attributes with an empty report.
-func (b *Block) draft() *attributes {
-	a := b.written
-	a.report = &report{}
-	if file := b.written.report; file != nil {
-		a.path, a.content = file.path, file.content
-	}
-	return &a
+	return a.causedBy(err)
 }
 
 func (b *Block) hideSecrets(description plugin.Description) {

@@ -25,6 +25,9 @@ type Study struct {
 	Blocks []*Block
 	// Commands holds the executables of the plugin blocks.
 	Commands []Command
+
+	// conditions has the block that each constraint comes from, by the constraint's name.
+	conditions map[string]*attributes
 }
 
 // Settings are the attributes of the study block. A zero stop rule is off.

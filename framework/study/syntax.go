@@ -1,10 +1,6 @@
 package study
 
 import (
-	"fmt"
-	"path/filepath"
-	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/hashicorp/hcl/v2"
@@ -50,32 +46,6 @@ func (r *report) parse(content []byte) *hclsyntax.Body {
 	// What follows a syntax error is mostly its echo.
 	r.add(nowhere, "", r.reword(problems[0]))
 	return nil
-}
-
-// reword replaces HCL's hint where the likely cause is known.
-func (r *report) reword(problem *hcl.Diagnostic) *hcl.Diagnostic {
-	var rest string
-	if problem.Subject != nil {
-		rest = r.content[min(problem.Subject.Start.Byte, len(r.content)):]
-	}
-	first, _ := utf8.DecodeRuneInString(rest)
-	switch {
-	case strings.HasPrefix(strings.TrimSpace(r.content), "{"):
-		problem.Detail = `A study file is HCL, not JSON. It starts with a block such as: study "name" { budget = 100 }`
-	case slices.Contains([]string{".csv", ".tsv"}, strings.ToLower(filepath.Ext(r.path))):
-		problem.Detail = "This is a sheet. The study file comes first, as in: kqa tell study.hcl round1.csv"
-	case problem.Summary == "Invalid escape sequence":
-		problem.Detail = `A backslash in a string is written \\, also in a pattern. Windows paths work with forward slashes.`
-	case first == '^' || strings.HasPrefix(rest, "*"):
-		problem.Detail = "A power is written pow(x, 2)."
-	case problem.Summary == "Invalid character" && first >= utf8.RuneSelf && !strings.ContainsRune("“”", first):
-		problem.Detail = fmt.Sprintf("It is %#U, perhaps pasted from a document. Type it again in plain ASCII.", first)
-	case len(rest) > 1 && first == '.' && '0' <= rest[1] && rest[1] <= '9':
-		problem.Detail = "A number needs a digit before its point, as in 0.5."
-	case strings.HasPrefix(rest, "= ") && problem.Summary == "Missing newline after argument":
-		problem.Detail = "Equality is written ==."
-	}
-	return problem
 }
 
 // checkUnambiguous lets a file in an unknown code page pass if only its comments depend on which one it is.

@@ -85,6 +85,11 @@ func (l *loader) readVariable(block *hclsyntax.Block) (space.Variable, bool) {
 		l.addf(place, domain.hint, "%s: %v", a.title, err)
 		return v, false
 	}
+	if v.Step > 0 && v.Min < v.Max && v.Size() == 1 {
+		l.addf(a.place("step"), "Make it smaller; for a number of levels, set levels. To hold the variable fixed, give max the value of min.",
+			"%s: a step of %v leaves only the value %v", a.title, v.Step, v.Min)
+		return v, false
+	}
 	l.mention(plugin.KindEncoder, v.EncoderName(), a.place("encoder"))
 	return v, true
 }
