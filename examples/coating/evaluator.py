@@ -1,7 +1,6 @@
 """Serve the coating's reflectance to kqa."""
 
 import kqa
-
 from optics import INDEX, mean_reflectance
 
 

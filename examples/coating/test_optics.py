@@ -5,7 +5,6 @@ import random
 
 import pytest
 import tmm
-
 from optics import AIR, GLASS, INDEX, POLARIZATIONS, mean_reflectance, reflectance
 
 

@@ -71,7 +71,9 @@ class Annealer:
             timing.hits += int(np.sum(energies <= self.target))
             if timing.search >= seconds:
                 break
-            reads = max(1, min(8 * reads, math.ceil(reads * (seconds - timing.search) / max(elapsed - self.setup, 1e-6))))
+            reads = max(
+                1, min(8 * reads, math.ceil(reads * (seconds - timing.search) / max(elapsed - self.setup, 1e-6)))
+            )
         return timing
 
 
@@ -88,8 +90,12 @@ class Tabu:
         """Return a few tenures, with its own lengths of a stage and with shorter ones."""
         size = self.bqm.num_variables
         stages: list[Setting] = [{}]
-        stages += [{"coefficient_z_first": z, "coefficient_z_restart": z, "lower_bound_z": 0} for z in (20, 100, 500, 2500)]
-        return [{"tenure": tenure, **stage} for tenure in sorted({10, min(20, size // 4), size // 10}) for stage in stages]
+        stages += [
+            {"coefficient_z_first": z, "coefficient_z_restart": z, "lower_bound_z": 0} for z in (20, 100, 500, 2500)
+        ]
+        return [
+            {"tenure": tenure, **stage} for tenure in sorted({10, min(20, size // 4), size // 10}) for stage in stages
+        ]
 
     def measure(self, setting: Setting, seconds: float, seed: int) -> Timing:
         """Make calls of one read until the time is used."""

@@ -9,7 +9,7 @@ print("loading the model", end="")
 
 import kqa  # noqa: E402
 
-calls = []
+calls: list[int] = []
 
 
 def evaluate(trial: kqa.Trial) -> kqa.Results:
