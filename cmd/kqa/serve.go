@@ -15,7 +15,6 @@ import (
 	"github.com/kernel-qa/kqa/framework/host"
 	"github.com/kernel-qa/kqa/framework/plugin"
 	"github.com/kernel-qa/kqa/framework/runner"
-	"github.com/kernel-qa/kqa/plugins/builtin"
 )
 
 func init() { register(newServeCommand) }
@@ -57,7 +56,7 @@ Any address but loopback needs a token in KQA_TOKEN, or --tls-client-ca, or else
 			return server.Serve(ctx, &servedEvaluator{Evaluator: evaluator, places: make(chan struct{}, *parallel)})
 		}
 		if command.ArgsLenAtDash() == 0 {
-			return withCommand(ctx, args, *parallel, serve)
+			return withCommand(ctx, global, args, *parallel, serve)
 		}
 		return study.with(global, args[0], remark, func(config runner.Config) error {
 			config.Study.Settings.Parallel = *parallel
@@ -72,25 +71,25 @@ Any address but loopback needs a token in KQA_TOKEN, or --tls-client-ca, or else
 }
 
 // withCommand runs work with a command evaluator in the current folder.
-func withCommand(ctx context.Context, arguments []string, parallel int, work func(plugin.Evaluator) error) (err error) {
+func withCommand(ctx context.Context, global *globals, arguments []string, parallel int, work func(plugin.Evaluator) error) error {
 	directory, err := os.Getwd()
 	if err != nil {
 		return err
 	}
-	plugins := host.New(host.Config{Builtins: builtin.Plugins(), Directory: directory, Notify: remark})
-	defer func() { err = errors.Join(err, plugins.Close()) }()
-	opened, err := plugins.Open(ctx, plugin.KindEvaluator, "command")
-	if err != nil {
-		return err
-	}
-	err = opened.Configure(ctx, plugin.Config{
-		Options:   opened.Describe().WithDefaults(plugin.Options{"command": arguments}),
-		Directory: directory, WorkDirectory: filepath.Join(directory, "serve.trials"), Parallel: parallel,
+	return withHost(global, host.Config{Directory: directory, Notify: remark}, func(plugins *host.Host) error {
+		opened, err := plugins.Open(ctx, plugin.KindEvaluator, "command")
+		if err != nil {
+			return err
+		}
+		err = opened.Configure(ctx, plugin.Config{
+			Options:   opened.Describe().WithDefaults(plugin.Options{"command": arguments}),
+			Directory: directory, WorkDirectory: filepath.Join(directory, "serve.trials"), Parallel: parallel,
+		})
+		if err != nil {
+			return usageError{err}
+		}
+		return work(opened.(plugin.Evaluator))
 	})
-	if err != nil {
-		return usageError{err}
-	}
-	return work(opened.(plugin.Evaluator))
 }
 
 // servedEvaluator limits the trials that run at once, and logs each.

@@ -252,13 +252,19 @@ func TestAWrongTokenOrCertificateIsRefused(t *testing.T) {
 	})
 }
 
-func TestAServerBeyondLoopbackNeedsCredentials(t *testing.T) {
+func TestAServerThatWouldBeOpenByMistakeDoesNotStart(t *testing.T) {
 	t.Parallel()
 	forEach(t, serverKinds, func(t *testing.T, kind string) {
-		command := serverCommand(t, kind, "", "--listen", ":0")
-		defer time.AfterFunc(time.Minute, func() { _ = command.Process.Kill() }).Stop()
-		if printed, err := command.CombinedOutput(); err == nil || !strings.Contains(string(printed), "could run evaluations: set KQA_TOKEN") {
-			t.Errorf("%v\n%s", err, printed)
+		for want, flags := range map[string][]string{
+			"could run evaluations: set KQA_TOKEN": {"--listen", ":0"},
+			"unknown flag":                         {"--listen", "127.0.0.1:0", "--tls-ca", "ca.pem"},
+		} {
+			command := serverCommand(t, kind, "", flags...)
+			stillServing := time.AfterFunc(time.Minute, func() { _ = command.Process.Kill() })
+			if printed, err := command.CombinedOutput(); err == nil || !strings.Contains(string(printed), want) {
+				t.Errorf("%v: %v\n%s", flags, err, printed)
+			}
+			stillServing.Stop()
 		}
 	})
 }

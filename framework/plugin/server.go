@@ -13,6 +13,7 @@ import (
 	"net"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 	"time"
 
@@ -127,7 +128,11 @@ func (s Server) authorize(ctx context.Context, request any, info *grpc.UnaryServ
 
 // serveFlags runs an evaluator with its default options as a standing server, until a signal ends it.
 func serveFlags(evaluator Evaluator, arguments []string) error {
-	server := Server{Token: os.Getenv("KQA_TOKEN"), Listening: func(address net.Addr) { fmt.Fprintln(os.Stderr, "listening on", address) }}
+	server := Server{
+		Token:     strings.TrimSpace(os.Getenv("KQA_TOKEN")),
+		Listening: func(address net.Addr) { fmt.Fprintln(os.Stderr, "listening on", address) },
+	}
+	_ = os.Unsetenv("KQA_TOKEN") // The evaluator's children have no use for it.
 	flags := flag.NewFlagSet(os.Args[0], flag.ExitOnError)
 	flags.StringVar(&server.Address, "listen", defaultAddress, "`address` to serve on; clients must send the token in KQA_TOKEN, if that is set")
 	flags.StringVar(&server.CertFile, "tls-cert", "", "PEM `file` with the server's certificate")

@@ -2,9 +2,11 @@ package plugin_test
 
 import (
 	"context"
+	"errors"
 	"net"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"google.golang.org/grpc"
@@ -39,17 +41,26 @@ func (r recorder) Evaluate(_ context.Context, trial plugin.Trial) (plugin.Evalua
 	return plugin.Evaluation{Results: plugin.Results{plugin.SoleObjective: 0, "mass": 2}, Output: "done"}, nil
 }
 
-func TestServerEvaluatesForClientsWithItsTokenAndDoesNothingElse(t *testing.T) {
-	served, addresses, stopped := recorder{make(chan any, 9)}, make(chan net.Addr), make(chan error)
-	ctx, stop := context.WithCancel(t.Context())
-	defer stop()
-	server := plugin.Server{Address: "127.0.0.1:0", Token: "right", Listening: func(address net.Addr) { addresses <- address }}
-	go func() { stopped <- server.Serve(ctx, served) }()
+// connect serves an evaluator until the test ends.
+func connect(t *testing.T, token string, served plugin.Evaluator) *grpc.ClientConn {
+	addresses, stopped := make(chan net.Addr), make(chan error)
+	server := plugin.Server{Address: "127.0.0.1:0", Token: token, Listening: func(address net.Addr) { addresses <- address }}
+	go func() { stopped <- server.Serve(t.Context(), served) }()
 	conn, err := grpc.NewClient((<-addresses).String(), grpc.WithTransportCredentials(insecure.NewCredentials()))
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer conn.Close()
+	t.Cleanup(func() {
+		if err := errors.Join(conn.Close(), <-stopped); err != nil {
+			t.Error(err)
+		}
+	})
+	return conn
+}
+
+func TestServerEvaluatesForClientsWithItsTokenAndDoesNothingElse(t *testing.T) {
+	ctx, served := t.Context(), recorder{make(chan any, 9)}
+	conn := connect(t, "right", served)
 
 	trial := plugin.Trial{Study: "s", Number: 7, Attempt: 2, Variables: space.Values{
 		"real": 0.0, "integer": int64(-3), "text": "", "flag": false, "reals": []float64{0.1}, "bits": []int64{0, 1}, "mixed": []any{"Cu", 2.0, true},
@@ -72,9 +83,31 @@ func TestServerEvaluatesForClientsWithItsTokenAndDoesNothingElse(t *testing.T) {
 	if diff := cmp.Diff(plugin.Evaluation{Results: plugin.Results{plugin.SoleObjective: 0, "mass": 2}, Output: "done"}, evaluation); diff != "" {
 		t.Error(diff)
 	}
-	stop()
-	if err := <-stopped; err != nil {
-		t.Error(err)
+}
+
+// occupied is a serial evaluator that works on a trial until it is cancelled.
+type occupied struct{ recorder }
+
+func (occupied) Describe() plugin.Description {
+	return plugin.Description{Name: "occupied", Evaluator: plugin.EvaluatorTraits{Serial: true}}
+}
+
+func (o occupied) Evaluate(ctx context.Context, trial plugin.Trial) (plugin.Evaluation, error) {
+	o.calls <- trial
+	<-ctx.Done()
+	return plugin.Evaluation{}, ctx.Err()
+}
+
+func TestATimeOutInTheServersQueueIsNotBlamedOnThePoint(t *testing.T) {
+	served := occupied{recorder{make(chan any, 2)}}
+	conn := connect(t, "", served)
+	go func() { _, _ = remote.Evaluate(t.Context(), conn, plugin.Trial{Number: 1}, 0) }()
+	<-served.calls
+	brief, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
+	defer cancel()
+	_, err := remote.Evaluate(brief, conn, plugin.Trial{Number: 2}, time.Minute)
+	if failure, failed := errors.AsType[*plugin.Failure](err); !failed || !failure.Transient || len(served.calls) > 0 {
+		t.Errorf("got %#v, and %d more calls arrived", err, len(served.calls))
 	}
 }
 

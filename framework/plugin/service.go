@@ -36,11 +36,11 @@ func register(server *grpc.Server, s *service) {
 	case QUBOSolver:
 		kqav1.RegisterQuboSolverServiceServer(server, &quboService{solver: p, calls: &s.calls})
 	case Evaluator:
-		calls := s.calls.RLocker()
+		served := &evaluatorService{evaluator: p, calls: s.calls.RLocker()}
 		if p.Describe().Evaluator.Serial {
-			calls = &s.calls
+			served.turn = make(chan struct{}, 1)
 		}
-		kqav1.RegisterEvaluatorServiceServer(server, &evaluatorService{evaluator: p, calls: calls})
+		kqav1.RegisterEvaluatorServiceServer(server, served)
 	}
 }
 

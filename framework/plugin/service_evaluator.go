@@ -18,6 +18,8 @@ type evaluatorService struct {
 	kqav1.UnimplementedEvaluatorServiceServer
 	evaluator Evaluator
 	calls     sync.Locker
+	// turn admits one call at a time. It is nil unless the evaluator is serial.
+	turn chan struct{}
 }
 
 func (s *evaluatorService) Evaluate(ctx context.Context, request *kqav1.EvaluateRequest) (*kqav1.EvaluateResponse, error) {
@@ -57,6 +59,14 @@ func (s *evaluatorService) Evaluate(ctx context.Context, request *kqav1.Evaluate
 }
 
 func (s *evaluatorService) evaluate(ctx context.Context, trial Trial) (_ Evaluation, err error) {
+	if s.turn != nil {
+		select {
+		case s.turn <- struct{}{}:
+			defer func() { <-s.turn }()
+		case <-ctx.Done():
+			return Evaluation{}, &Failure{Message: "timed out while the server was busy with other trials", Transient: true}
+		}
+	}
 	s.calls.Lock()
 	defer s.calls.Unlock()
 	if ctx.Err() != nil {

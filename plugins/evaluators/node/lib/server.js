@@ -25,8 +25,12 @@ const usage = `Serve this file to evaluator "grpc". If KQA_TOKEN is set, clients
 function readSettings(args, token) {
   const string = /** @type {const} */ ({ type: "string" });
   const options = { listen: string, parallel: string, "tls-cert": string, "tls-key": string, "tls-client-ca": string };
-  // Other arguments may be the file's own.
+  // Other arguments may be the file's own, but a misspelt TLS flag would leave the server open.
   const { values } = parseArgs({ args, options, strict: false });
+  const misspelt = Object.keys(values).find((name) => name.startsWith("tls") && !(name in options));
+  if (misspelt) {
+    throw new Error(`unknown flag --${misspelt}`);
+  }
   if (values.help || values.h) {
     console.log(usage);
     process.exit(0);

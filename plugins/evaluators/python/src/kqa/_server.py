@@ -34,8 +34,11 @@ def serve_standing(arguments: list[str]) -> None:
     parser.add_argument("--tls-key", metavar="FILE", help="its private key")
     parser.add_argument("--tls-client-ca", metavar="FILE", help="admit only clients with a certificate from this CA")
     parser.add_argument("--insecure", action="store_true", help="serve beyond loopback without credentials")
-    # Other arguments may be the file's own.
-    options, _ = parser.parse_known_args(arguments)
+    # Other arguments may be the file's own, but a misspelt TLS flag would leave the server open.
+    options, others = parser.parse_known_args(arguments)
+    for other in others:
+        if other.startswith("--tls"):
+            parser.error(f"unknown flag {other}")
     token = os.environ.get("KQA_TOKEN", "").strip()
     try:
         _check(options, token)
