@@ -43,7 +43,10 @@ SlurmdParameters=config_overrides
 MessageTimeout=60
 ReturnToService=2
 NodeName={host} NodeAddr={address} CPUs=32 RealMemory=1000
+PreemptType=preempt/partition_prio
+PreemptMode=CANCEL
 PartitionName=main Nodes=ALL Default=YES
+PartitionName=urgent Nodes=ALL PriorityTier=2
 `
 
 func freePort(t *testing.T) string {
@@ -152,6 +155,22 @@ func (s slurmStudy) startAndAwaitJobs(starts int) *kqaProcess {
 
 func TestOnARealSlurm(t *testing.T) {
 	startSlurm(t)
+
+	// This one takes the node from all jobs, so it runs before the parallel ones.
+	t.Run("a pre-emption and a failed node are tried again", func(t *testing.T) {
+		s := newSlurmStudy(t, "budget = 1", "")
+		run := s.startAndAwaitJobs(1)
+		slurmCommand(t, "sbatch", "--partition=urgent", "--cpus-per-task=32", "--output=/dev/null", "--wrap=true")
+		s.awaitIn(run, "the second attempt", func() bool { return len(s.pidsIn("started-1")) == 2 })
+		node := "NodeName=" + s.jobs("RUNNING", "%N")[0]
+		slurmCommand(t, "scontrol", "update", node, "State=DOWN", "Reason=test")
+		slurmCommand(t, "scontrol", "update", node, "State=RESUME")
+		s.write("go-on", "")
+		log := s.finish(run, 0).stderr.String()
+		if attempts := s.checkAllComplete(1)[0].Attempt; attempts != 3 || !strings.Contains(log, "was pre-empted") || !strings.Contains(log, "lost its node") {
+			t.Errorf("%d attempts:\n%s", attempts, log)
+		}
+	})
 
 	t.Run("a killed host and a cancelled job lose nothing", func(t *testing.T) {
 		t.Parallel()
