@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/kernel-qa/kqa/framework/plugin"
+	"github.com/kernel-qa/kqa/framework/plugin/plugintest"
 	"github.com/kernel-qa/kqa/framework/qubo"
 	"github.com/kernel-qa/kqa/plugins/solvers/internal/loopback"
 )
@@ -32,6 +33,13 @@ func TestSolversFindTheOptimum(t *testing.T) {
 				checkOptimal(t, request, f.solve(t, request).Samples)
 			})
 		}
+	}
+}
+
+func TestSolversConform(t *testing.T) {
+	for _, s := range []service{amplifyAE, zephyr, hybrid} {
+		_, url := serve(t)
+		plugintest.Run(t, func() plugin.Plugin { return s.new() }, plugintest.Config{Options: s.optionsFor(url, nil), Paid: true})
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -18,6 +19,7 @@ import (
 
 	"github.com/kernel-qa/kqa/framework/plugin"
 	"github.com/kernel-qa/kqa/framework/qubo"
+	"github.com/kernel-qa/kqa/framework/qubo/qubofile"
 	"github.com/kernel-qa/kqa/plugins/internal/clique"
 	"github.com/kernel-qa/kqa/plugins/solvers/internal/loopback"
 )
@@ -175,6 +177,41 @@ func TestOceanSolvesThroughTheHybridSolverAndDimodReadsOurUpload(t *testing.T) {
 	}
 }
 
+func TestDimodReadsTheQUBOFilesThatWeWrite(t *testing.T) {
+	t.Parallel()
+	want := denseQUBO(6)
+	want.Constant, want.Entries[1].Weight, want.Entries[2].Weight = 0, -1e-30, 1e30
+	var file strings.Builder
+	if err := qubofile.Write(&file, want, []string{"x[0] ≥ 1", "vartype=SPIN"}); err != nil {
+		t.Fatal(err)
+	}
+	var got *qubo.QUBO
+	vendor(t, "read_coo", map[string]any{"text": file.String()}, &got)
+	if difference := cmp.Diff(want, got.Plus(0, &qubo.QUBO{})); difference != "" {
+		t.Errorf("dimod reads another model (+):\n%s", difference)
+	}
+}
+
+func TestFiltersAdmitTheSolversThatOceansDo(t *testing.T) {
+	t.Parallel()
+	filters := []string{
+		`{"topology__type": "zephyr"}`, `{"num_qubits__gt": 400}`, `{"num_active_qubits__lte": 400}`, `{"num_qubits__gte": 9999}`,
+		`{"name__regex": "Advantage2.*"}`, `{"name__regex": "Advantage2"}`, `{"name__contains": "ge_"}`, `{"qpu": true, "avg_load__lt": 0.5}`,
+		`{"annealing_time": true}`, `{"anneal_schedule": true}`, `{"topology__type__in": ["zephyr", "chimera"]}`,
+		`{"h_range__covers": [-2, 2]}`, `{"h_range__covers": [-5, 2]}`, `{"num_qubits__within": [1, 400]}`, `{"topology__shape": [6]}`,
+		`{"supported_problem_types__issuperset": ["qubo"]}`, `{"supported_problem_types__issubset": ["qubo"]}`, `{"lower_noise": true}`,
+	}
+	_, url := serve(t)
+	var theirs [][]string
+	vendor(t, "filter_qpus", map[string]any{"url": url + pegasus.path, "token": token, "filters": filters}, &theirs)
+	for i, filter := range filters {
+		capacity, _ := pegasus.connect(t, url, plugin.Options{"solver": filter}).Capacity(t.Context())
+		if want := append(theirs[i], "")[0]; capacity.Machine != want {
+			t.Errorf("%s: we choose %q, and Ocean %q", filter, capacity.Machine, theirs[i])
+		}
+	}
+}
+
 // With -v and -busclique it prints the figures of docs/cloud-solvers.md. Busclique takes too long for every run.
 func TestEmbeddingsAreValidOnFullSizeChips(t *testing.T) {
 	t.Parallel()
@@ -199,10 +236,11 @@ func TestEmbeddingsAreValidOnFullSizeChips(t *testing.T) {
 		t.Fatalf("%d verdicts for %d chips", len(verdicts), len(chips))
 	}
 	for i, verdict := range verdicts {
-		t.Logf("%s: %+v", chips[i].Name, verdict)
 		if *buscliqueSeeds == "" {
 			// What busclique 0.2.22 finds on the chips of seed 1.
 			verdict.Busclique.Bits = []int{150, 138, 163, 146}[i]
+		} else {
+			t.Logf("%s: %+v", chips[i].Name, verdict)
 		}
 		if 100*verdict.Ours.Bits < 95*verdict.Busclique.Bits {
 			t.Errorf("%s: our clique has %d bits and busclique's %d", chips[i].Name, verdict.Ours.Bits, verdict.Busclique.Bits)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/kernel-qa/kqa/framework/qubo"
 )
@@ -15,7 +16,8 @@ func Write(to io.Writer, q *qubo.QUBO, labels []string) error {
 	out := bufio.NewWriter(to)
 	fmt.Fprintf(out, "# vartype=BINARY\n# constant=%s\n", decimal(q.Constant))
 	for bit, label := range labels {
-		fmt.Fprintf(out, "# bit %d: %q\n", bit, label)
+		// dimod takes "vartype" in any comment for the header.
+		fmt.Fprintf(out, "# bit %d: %s\n", bit, strings.ReplaceAll(strconv.Quote(label), "vartype", `\x76artype`))
 	}
 	// Every bit gets a line, since a reader learns of a bit only from its entries.
 	linear := make([]float64, q.Bits)

@@ -97,6 +97,18 @@ def solve_hybrid(url: str, token: str, solver: str, qubo: Json, files: list[str]
     }
 
 
+def read_coo(text: str) -> Json:
+    from dimod.serialization import coo
+
+    return from_bqm(coo.loads(text))
+
+
+def filter_qpus(url: str, token: str, filters: list[str]) -> list[list[str]]:
+    with ocean(url, token) as client:
+        found = [client.get_solvers(category="qpu", order_by="-num_active_qubits", **json.loads(f)) for f in filters]
+        return [[solver.name for solver in solvers] for solvers in found]
+
+
 def damaged_graphs(seeds: str) -> Iterator[tuple[str, Json, Any]]:
     """Yields today's largest chips with 2% of the qubits dead, and the same with 0.2% of the couplers dead too."""
     for topology, shape in ("pegasus", [16]), ("zephyr", [12, 4]):
