@@ -94,16 +94,24 @@ func checkTable(t *testing.T, browser context.Context) {
 }
 
 func checkManyVariables(t *testing.T, browser context.Context) {
-	page := openReport(t, browser, searched(t, minimized("640 bits", space.Variable{Name: "b", Type: space.Binary, Count: 640}), 40,
+	s := searched(t, minimized("640 bits", space.Variable{Name: "b", Type: space.Binary, Count: 640}), 40,
 		func(x space.Point) (map[string]float64, string) {
 			var value float64
 			for j := range len(x) - 1 {
 				value += x[j] * x[j+1]
 			}
 			return map[string]float64{"value": value}, ""
-		}))
+		})
+	page := openReport(t, browser, s)
 	page.shows(".warning", "Do not trust the importances")
 	page.shows("#best h3", "of 640 positions")
+	var ones []string
+	for j, bit := range s.Best().Point {
+		if bit == 1 {
+			ones = append(ones, fmt.Sprint(j))
+		}
+	}
+	page.shows("#best .bits + p", strings.Join(ones, ", "))
 	page.shows("#trials .note", "600 more variables")
 	page.click("#effects", "»")
 	page.shows("#effects .switcher span", "633–640 of 640")
@@ -151,6 +159,7 @@ func checkOnlyFailures(t *testing.T, browser context.Context) {
 		}))
 	page.shows("#tiles", "noneEvery trial failed.")
 	page.shows("#failures .reasons span", "No module named 'scipy'|timed out after 10m")
+	page.shows("#failures pre", "step 41: residual")
 }
 
 func checkNoFeasibleTrial(t *testing.T, browser context.Context) {
@@ -191,7 +200,7 @@ func checkTextStaysText(t *testing.T, browser context.Context) {
 		return map[string]float64{markup: x[0], "constructor": 1}, ""
 	}))
 	page.click("#failures", "see")
-	for _, selector := range []string{"title", "h1", ".heading b", "#best dt", "#best dd", "#effects h3", "#failures span", "th", "td", "dialog pre"} {
+	for _, selector := range []string{"title", "h1", ".heading b", "#best dt", "#best dd", "#effects h3", "#failures span", "#failures pre", "th", "td", "dialog pre"} {
 		page.shows(selector, markup)
 	}
 	if got := page.text("#marked"); got != "" {

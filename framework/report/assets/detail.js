@@ -6,6 +6,8 @@ import { counted, formatNumber, formatTime } from "./format.js";
 /** @import { Study, Trial, Value } from "./data.js" */
 /** @import { Mark, Series } from "./chart.js" */
 
+const numberedBits = 160;
+
 /** @type {(entries: [string, Value | Value[]][]) => HTMLElement} */
 const valueList = (entries) => {
   const dense = entries.length > 12 && entries.every(([name, value]) => name.length + String(value).length < 14);
@@ -24,6 +26,18 @@ const resultList = (study, trial) => {
 };
 
 /**
+ * A long list has cells too small for their numbers, so the positions of its ones follow as text.
+ * @type {(name: string, bits: number[]) => HTMLElement}
+ */
+const bitMap = (name, bits) => {
+  const dense = bits.length > numberedBits;
+  const ones = bits.flatMap((bit, i) => (bit ? [i] : []));
+  const cells = bits.map((bit, i) => html("span", { class: bit ? "on" : undefined, title: `${name}[${i}] = ${bit}` }, !dense && String(i)));
+  return html("div", {}, html("h3", {}, `${name} is 1 at ${ones.length} of ${bits.length} positions`),
+    html("div", { class: dense ? "bits dense" : "bits" }, ...cells), dense && html("p", { class: "note" }, ones.join(", ")));
+};
+
+/**
  * Values are not rounded here, so that they can be copied. A list of bits is a map of its positions.
  * @type {(study: Study, trial: Trial) => HTMLElement}
  */
@@ -31,12 +45,9 @@ const variableList = (study, { point, variables }) => {
   if (!point) return valueList(Object.entries(variables ?? {}));
   const dimensions = dimensionsOf(study);
   return html("div", {}, ...[...Map.groupBy(dimensions, ({ variable }) => (variable.type === "binary" && variable.count ? variable : undefined))]
-    .map(([bits, members]) => {
-      if (!bits) return valueList(members.map(({ index, label, variable }) => [label, valueAt(variable, point[index])]));
-      const cells = members.map(({ index, label }, i) => html("span", { class: point[index] ? "on" : undefined, title: `${label} = ${point[index]}` }, String(i)));
-      const ones = members.filter(({ index }) => point[index]).length;
-      return html("div", {}, html("h3", {}, `${bits.name} is 1 at ${ones} of ${members.length} positions`), html("div", { class: "bits" }, ...cells));
-    }));
+    .map(([bits, members]) => (bits
+      ? bitMap(bits.name, members.map(({ index }) => point[index]))
+      : valueList(members.map(({ index, label, variable }) => [label, valueAt(variable, point[index])])))));
 };
 
 /** @type {(study: Study) => string} */

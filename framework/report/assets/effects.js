@@ -9,7 +9,7 @@ import { counted, formatNumber, formatShare, formatValue } from "./format.js";
 const listedVariables = 12;
 const effectsPerPage = 8;
 /** A pair with a smaller share is not worth a line. */
-const faintShare = 0.0005;
+const faintShare = 0.005;
 
 /** @type {(skill: number) => string} */
 const formatSkill = (skill) => (skill < 0 ? "below 0" : skill.toFixed(2));
@@ -21,7 +21,7 @@ const importance = (effect) => effect.alone + effect.paired;
 const importanceCard = ({ effects, trials, skill }, dimensions, goal) => {
   const most = importance(effects[0]);
   const rest = effects.slice(listedVariables);
-  const note = `Shares of the variance of “${goal.name}” over the space, by a quadratic model of ${counted(trials, "trial")}. Its R² on unseen trials is ${formatSkill(skill)}.`;
+  const note = `Shares of the variance of “${goal.name}” over the space, by a model of ${counted(trials, "trial")}. Its R² on unseen trials is ${formatSkill(skill)}.`;
   return card({ id: "importance", title: "Which variables matter", note },
     bars(effects.slice(0, listedVariables).map((effect) => ({
       label: dimensions[effect.dimension].label,
@@ -67,6 +67,7 @@ const effectChart = (study, effect, { index, label, variable }, range) => {
     series: [
       { mark: "dashes", tone: "best", points: best === undefined || position(best) === -1 && !ordered ? [] : range.map((y) => ({ x: position(best), y })) },
       { mark: "rug", tone: "guide", points: tried.map((x) => ({ x, y: NaN })) },
+      { mark: "line", tone: "main thin", points: variable.type === "binary" ? points : [] },
       { mark: ordered ? "line" : "dots", tone: "main", points },
     ],
   }));

@@ -38,12 +38,12 @@ export const tiles = (study) => {
   const mention = (number, what) => (number > 0 ? [`${formatCount(number)} ${what}`] : []);
   const spent = count((trial) => trial.state !== "pending" && trial.origin !== "imported");
   const besides = [...mention(count((trial) => trial.state === "pending"), "pending"), ...mention(count((trial) => trial.origin === "imported"), "imported")];
-  const infeasible = mention(count((trial) => trial.state === "complete" && !trial.feasible), "complete but infeasible");
+  const infeasible = mention(count((trial) => trial.state === "complete" && !trial.feasible), "infeasible");
   const { total, evaluator, optimizer } = study.seconds;
   return html("div", { id: "tiles", class: "tiles wide" },
     bestTile(study),
     tile("Evaluations", `${formatCount(spent)} of ${formatCount(study.budget)}`,
       track([{ length: Math.min(1, spent / study.budget), tone: "main" }]), besides.length > 0 && `and ${besides.join(", ")}`),
-    tile("Failed", formatCount(count((trial) => trial.state === "failed")), ...infeasible),
+    tile("Failed", formatCount(count((trial) => trial.state === "failed")), ...infeasible.map((text) => `and ${text}`)),
     tile("Wall time", formatTime(total), `${formatTime(evaluator)} evaluating, ${formatTime(optimizer)} proposing`));
 };

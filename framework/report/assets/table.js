@@ -18,6 +18,8 @@ const rowsPerPage = 25;
 const variableColumns = 40;
 const resultColumns = 20;
 const listedReasons = 5;
+const outputLines = 3;
+const outputLetters = 400;
 
 /** @type {(study: Study) => Column[]} */
 const columnsOf = (study) => {
@@ -83,6 +85,12 @@ export const tableCard = (study) => {
     scroller("trial-table", html("table", {}, html("thead", {}, html("tr", {}, ...titles)), html("tbody", {}, ...body))));
 };
 
+/**
+ * A reason is often just an exit status, and the cause is in the last lines printed.
+ * @type {(trial: Trial) => HTMLElement | false}
+ */
+const outputEnd = ({ output = "" }) => output.trim() !== "" && html("pre", {}, output.trimEnd().split("\n").slice(-outputLines).join("\n").slice(-outputLetters));
+
 /** @type {(study: Study) => HTMLElement | false} */
 export const failureCard = (study) => {
   const failed = study.trials.filter((trial) => trial.state === "failed");
@@ -92,7 +100,7 @@ export const failureCard = (study) => {
   return failed.length > 0 && card({ id: "failures", title: "Why trials failed", wide: true },
     html("div", { class: "reasons" }, ...reasons.slice(0, listedReasons).flatMap((trials) => [
       html("b", {}, counted(trials.length, "trial")),
-      html("span", {}, trials[0].reason),
+      html("div", {}, html("span", {}, trials[0].reason), outputEnd(trials[0])),
       button({ id: `reason-${trials[0].number}` }, () => openTrial(study, trials[0]), `see trial ${trials[0].number}`),
     ])),
     rest > 0 && html("p", { class: "note" }, `The table has ${counted(rest, "more reason")}.`));

@@ -1,4 +1,4 @@
-// Package anova tells which variables and pairs move a result, from a quadratic model of the trials:
+// Package anova tells which variables and pairs move a result, from a second-order model of the trials:
 //
 //	f(x) = c + Σ_j f_j(x_j) + Σ_{i<j} f_ij(x_i, x_j)
 //
@@ -109,7 +109,7 @@ func doubt(m *model, skill float64) string {
 	switch {
 	case !(skill >= trustedSkill):
 		return "the model explains too little of the trials that it has not seen. " +
-			"There are too few trials for so many variables, or the result is noisy or far from quadratic"
+			"There are too few trials for so many variables, or the result is noisy or rugged"
 	case m.prior == allMatter && len(m.targets) < trialsPerDimension*len(m.axes):
 		return fmt.Sprintf("many variables matter, and a model of %d trials cannot rank %d of them", len(m.targets), len(m.axes))
 	default:

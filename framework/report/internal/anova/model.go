@@ -30,7 +30,7 @@ const (
 
 var priors = [...]prior{fewMatter, allMatter}
 
-var errNoFit = errors.New("no quadratic model could be fitted to these trials")
+var errNoFit = errors.New("no model could be fitted to these trials")
 
 // model is a Gaussian process with a variance for each part:
 //
