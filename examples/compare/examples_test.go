@@ -126,7 +126,7 @@ func checkReactor(t *testing.T, w *workshop, folder string) {
 func TestHypervolume(t *testing.T) {
 	goals := trial.Goals{Space: &space.Space{}, Objectives: []trial.Objective{{Name: "energy", Maximize: true}, {Name: "cable"}}}
 	var trials []trial.Trial
-	for _, results := range [][2]float64{{70, 6}, {60, 4}, {55, 5}, {90, 9}} {
+	for _, results := range [][2]float64{{90, 6}, {80, 4}, {75, 5}, {110, 9}} {
 		trials = append(trials, trial.Trial{State: trial.Complete, Results: map[string]float64{"energy": results[0], "cable": results[1]}})
 	}
 	if got := hypervolume(goals, trials); got != 10*4+10*2 {

@@ -40,7 +40,7 @@ func bestResult(goals trial.Goals, trials []trial.Trial) float64 {
 }
 
 // The corner from which a wind farm's hypervolume is measured. Nearly every layout is better in both.
-const leastEnergy, mostCable = 50.0, 8.0
+const leastEnergy, mostCable = 70.0, 8.0
 
 // front lists the cable and energy of the Pareto front, by rising cable.
 func front(goals trial.Goals, trials []trial.Trial) plotter.XYs {
