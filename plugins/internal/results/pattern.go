@@ -53,6 +53,8 @@ var (
 	doubtfulStart = regexp.MustCompile(`(?:^|[^\d.,])([-−]?(?:\d{1,3}(?:\.\d{3})+,|(?:\d+[,'’\x{A0}\x{202F}])+))$`)
 	doubtfulEnd   = regexp.MustCompile(`^(?:[,'’\x{A0}\x{202F}]\d+)+(?:\.\d+)?(?:[eE][+-]?\d+)?`)
 	bareExponent  = regexp.MustCompile(`^([+-]\d{3})(?:[^\d.]|$)`)
+	// Accounting formats put the sign last.
+	trailingMinus = regexp.MustCompile(`^-(?:[\s,;"]|$)`)
 )
 
 func wordAt(text, decimalMark string) string {
@@ -94,10 +96,17 @@ func (p pattern) wholeNumber(text string, match []int, decimalMark string) strin
 	if end >= match[1] {
 		// The pattern says nothing of what follows. After a decimal point, a comma can only start another field.
 		hasPoint := strings.Contains(text[start:end], ".")
-		if exponent := bareExponent.FindStringSubmatch(text[end:]); exponent != nil && hasPoint {
+		exponent := bareExponent.FindStringSubmatch(text[end:])
+		switch {
+		case exponent != nil && hasPoint:
 			end += len(exponent[1])
-		} else if !hasPoint || decimalMark == "," {
+		case decimalMark != "" && firstGroupedWord.MatchString(text[start:]):
+			return wordAt(text[start:], decimalMark)
+		case !hasPoint || decimalMark == ",":
 			end += len(doubtfulEnd.FindString(text[end:]))
+		}
+		if trailingMinus.MatchString(text[end:]) {
+			end++
 		}
 	}
 	return text[start:end]

@@ -87,6 +87,7 @@ func TestNumbersAreReadWhole(t *testing.T) {
 		{byPattern(`^.{6}(.{6})`), "-1.500-2.500-3.500", -2.5},
 		{byPattern(`(\S+)%`), "yield 12.5%", 12.5},
 		{withMark(",", byPattern(`y=(\d+)`)), "y=1,5", 1.5},
+		{withMark(",", byPattern(`y=([\d,]+)`)), "y=1 234,5 kg", 1234.5},
 	} {
 		results, err := read(test.options, test.output)
 		if got, found := results["y"]; err != nil || !found || got != test.want {
@@ -131,6 +132,7 @@ func TestDoubtfulTextFailsAndIsShown(t *testing.T) {
 		{byPattern(`y=(\d+)`), "y=1,5", `"1,5"`},
 		{byPattern(`y=(\d+)`), "y=1,234.5", `"1,234.5"`},
 		{byPattern(`([\d.]+)$`), "y=1,234.5", `"1,234.5"`},
+		{byPattern(`y=([\d.]+)`), "y=12.5-\n", `"12.5-"`},
 		{byPattern(`y=(\d)?`), "y=", "took no part"},
 		{byPattern(`(`), "", "result_patterns: y: error parsing regexp"},
 		{byPattern(`(a)(b)`), "", "several groups"},
