@@ -45,6 +45,9 @@ func comparisons() []section {
 			Table: table("moved", on(10, "adaptive"), on(3, "kernel"), plain, cma, only(method.TPE, map[string]int{"*-r20": 2})),
 			rows:  "moved", plotted: "*",
 		},
+		{Table: table("shuffled", on(5, "adaptive"), on(3, "kernel"), on(10, method.OnePlusOne), cma), rows: "shuffled"},
+		{Table: table("varied", on(5, "adaptive", method.OnePlusOne, method.CMA), tpe), rows: "varied"},
+		{Table: table("unseen", on(5, "adaptive", method.OnePlusOne, method.CMA), tpe), rows: "unseen"},
 		{Table: table("noisy", ours, plain, cma, tpe), rows: "noisy"},
 		{Table: table("continuous", ours, plain, cma, tpe), rows: "continuous", plotted: "sphere-c5 rosenbrock-c10 ackley-c20"},
 		// These instances differ in their optimal value, so means compare only on the same seeds.

@@ -69,7 +69,7 @@ func (p Problem) Instance(ctx context.Context, seed uint64, data string) (*Insta
 
 // All returns every problem, suite by suite.
 func All() []Problem {
-	return slices.Concat(paper(), fine(), moved(), shuffled(), varied(), noisy(), continuous(), mixed(), field(), constrained(), pareto())
+	return slices.Concat(paper(), fine(), moved(), shuffled(), varied(), unseen(), noisy(), continuous(), mixed(), field(), constrained(), pareto())
 }
 
 // Matches reports whether any pattern is the problem's suite, its name with optional wildcards, or "all".
