@@ -106,5 +106,6 @@ Exit status: 0 done, 1 failed, 2 wrong usage or study file, 130 interrupted.`,
 	for _, command := range commands {
 		root.AddCommand(command(&flags))
 	}
+	addCompletion(root)
 	return root
 }
