@@ -1,14 +1,15 @@
-# The Python and Node.js SDKs, the Java example, and the linters for all Python and JavaScript.
+# The SDKs, the Java example, and the linters for all Python and JavaScript.
 
 PYTHON_SDK := plugins/evaluators/python
 NODE_SDK := plugins/evaluators/node
 PYTHON_TOOLS := .tools/python/installed
 NODE_TOOLS := .tools/node/installed
+GO_MODULES := .tools/go/installed
 JAVA_EXAMPLE := examples/java/target/evaluator.jar
 SDK_PROTOS := framework/proto/kqa/v1/evaluator.proto framework/proto/kqa/v1/plugin.proto
 PYTHON_FILES = $(shell find cmd examples framework plugins -name '*.py' -not -path '*/.venv/*' -not -path '*/node_modules/*')
 
-SETUP += $(PYTHON_TOOLS) $(NODE_TOOLS) java-example
+SETUP += $(PYTHON_TOOLS) $(NODE_TOOLS) $(GO_MODULES) java-example
 LINT += lint-python lint-javascript
 TEST += test-python test-node
 
@@ -30,6 +31,12 @@ $(NODE_TOOLS): mk/node/package.json mk/node/package-lock.json $(NODE_SDK)/packag
 	npm ci --prefix .tools/node --cache .tools/node/cache --ignore-scripts --no-audit --no-fund --loglevel error
 	npm install --prefix .tools/node/sdk --cache .tools/node/cache --ignore-scripts --no-audit --no-fund --loglevel error
 	ln -s ../../../$(NODE_SDK) .tools/node/node_modules/kqa
+	touch $@
+
+# A build fetches only part of the module graph. A test that installs the Go SDK without the network needs all of it.
+$(GO_MODULES): go.mod go.sum
+	go mod download
+	mkdir -p $(@D)
 	touch $@
 
 # Without Maven the tests of the example are skipped.

@@ -44,13 +44,10 @@ func TestEveryLanguageRunsAsPrintedAndGivesTheSameTrials(t *testing.T) {
 	}
 	forEach(t, []string{"python", "node", "go", "java"}, func(t *testing.T, language string) {
 		var got string
-		switch language {
-		case "java":
+		if language == "java" {
 			got = runJavaExample(t)
-		case "python", "node":
+		} else {
 			needs(t, "run make setup", inCheckout(".tools/"+language+"/installed"))
-			fallthrough
-		default:
 			got = followInit(t, language)
 		}
 		if got != want {
