@@ -84,10 +84,23 @@ func newPanel(title, x, y string) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
 	p.Title.Padding = 4
+	p.X.Tick.Marker, p.Y.Tick.Marker = plot.TickerFunc(roundTicks), plot.TickerFunc(roundTicks)
 	for _, style := range []*draw.TextStyle{&p.Title.TextStyle, &p.Legend.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label} {
 		style.Font = sans
 	}
 	return p
+}
+
+// roundTicks steps by 1, 2 or 5 times a power of ten. The default marks such values as 3.6 and 250.00.
+func roundTicks(low, high float64) (ticks []plot.Tick) {
+	const mostSteps = 7
+	power := math.Pow(10, math.Floor(math.Log10((high-low)/mostSteps)))
+	factors := []float64{1, 2, 5, 10}
+	step := power * factors[slices.IndexFunc(factors, func(f float64) bool { return f == 10 || f*power*mostSteps >= high-low })]
+	for n := math.Ceil(low / step); n*step <= high; n++ {
+		ticks = append(ticks, plot.Tick{Value: n * step, Label: fmt.Sprintf("%.6g", n*step)})
+	}
+	return ticks
 }
 
 func box(x, y, width, height float64, fill color.Color) *plotter.Polygon {
