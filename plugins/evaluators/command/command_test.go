@@ -172,7 +172,7 @@ func TestOnlyTheEndOfTheOutputIsKept(t *testing.T) {
 }
 
 func TestMistakesAreBlamedOnTheirOption(t *testing.T) {
-	files := named{"typo.tmpl": "a\n{{nmae}}\n", "plain.tmpl": "$x", "tool": ""}
+	files := named{"typo.tmpl": "a\n{{namex}}\n", "plain.tmpl": "$x", "tool": ""}
 	for _, test := range []struct {
 		options plugin.Options
 		want    string
@@ -189,7 +189,7 @@ func TestMistakesAreBlamedOnTheirOption(t *testing.T) {
 		{plugin.Options{"command": []string{"sh", "{{var.n}}"}}, "no variable is named var.n"},
 		{plugin.Options{"command": []string{"sh", "{{x[-1]}}"}}, "x has no element -1"},
 		{plugin.Options{"environment": named{"A=B": ""}}, `environment: "A=B"`},
-		{plugin.Options{"templates": named{"in": "typo.tmpl"}}, "templates: typo.tmpl: line 2: {{nmae}}: no variable is named nmae: did you mean name?"},
+		{plugin.Options{"templates": named{"in": "typo.tmpl"}}, "templates: typo.tmpl: line 2: {{namex}}: no variable is named namex: did you mean name?"},
 		{plugin.Options{"templates": named{"in": "plain.tmpl"}}, "has no placeholder"},
 		{plugin.Options{"templates": named{"typo.tmpl": "in"}}, `"file to write" = "template"`},
 		{plugin.Options{"templates": named{"../in": "typo.tmpl"}}, "inside the trial's folder"},
