@@ -30,12 +30,12 @@ func goalsOf(variables []space.Variable, objectives ...string) trial.Goals {
 var recipe = goalsOf([]space.Variable{
 	{Name: "flow_rate", Type: space.Real, Min: 0, Max: 2000},
 	{Name: "x", Type: space.Binary, Count: 2},
-	{Name: "solvent", Type: space.Category, Values: []any{"water", "éther", "a, b"}},
+	{Name: "solvent", Type: space.Category, Values: []any{"water", "acétone", "a, b"}},
 }, "yield")
 
 const (
 	header = "flow_rate,x[0],x[1],solvent,yield\n"
-	clean  = header + "20.5,0,1,water,-7.5e-05\n1500,1,1,éther,1234.5\n"
+	clean  = header + "20.5,0,1,water,-7.5e-05\n1500,1,1,acétone,1234.5\n"
 )
 
 func read(t *testing.T, reader sheet.Reader, content string) []trial.Trial {
@@ -78,22 +78,22 @@ var saved = map[string]string{
 	"classic Mac":       encoded(charmap.Macintosh, strings.ReplaceAll(clean, "\n", "\r")),
 	"wide letters":      strings.NewReplacer("water", "ｗａｔｅｒ", "20.5", "２０．５", "yield", "ｙｉｅｌｄ").Replace(clean),
 	"decomposed":        strings.ReplaceAll(clean, "é", "e\u0301"),
-	"German Excel":      "sep=;\r\nflow_rate;x[0];x[1];solvent;yield\r\n20,5;FALSCH;WAHR;water;-7,5E-05\r\n1.500,00;1;1;éther;1.234,5\r\n",
-	"quoted commas":     header + "\"20,5\",0,1,water,\"-0,000075\"\n1 500,1,1, \"éther\" ,\"1234,5\"",
+	"German Excel":      "sep=;\r\nflow_rate;x[0];x[1];solvent;yield\r\n20,5;FALSCH;WAHR;water;-7,5E-05\r\n1.500,00;1;1;acétone;1.234,5\r\n",
+	"quoted commas":     header + "\"20,5\",0,1,water,\"-0,000075\"\n1 500,1,1, \"acétone\" ,\"1234,5\"",
 	"title and gaps":    "Runs of May; yield, \"first\" series\n\"an odd quote\n,,,,\n\n" + strings.ReplaceAll(clean, "\n", "\n,,,,\n\n"),
-	"case and spaces":   " Flow Rate , X [0],x[1] ,SOLVENT,Yield\u00a0\n 20.5 ,no,Yes, Water ,−7.5D-05\n1500.0,1.0,1,ÉTHER,\"1,234.5\"\n",
-	"extra columns":     ",yield,notes,state,solvent,x[1],x[0],flow_rate,cost\n0,-7.5e-05,5\" pipe,solid,water,1,0,20.5,3\n1,1234.5,\"two\nlines\",gas,éther,1,1,1500,4\n",
-	"trailing commas":   header + "20.5,0,1,water,-7.5e-05,\n1500,1,1,éther,1234.5,\n",
-	"comments":          "# " + header + "20.5,0,1,water,-7.5e-05\n# second day, other pump\n1500,1,1,éther,1234.5\n",
-	"units in headings": "Flow rate (mL/min),x[0] (on),x[1],solvent,Yield [%],solvent (lot)\n20.5,0,1,water,-7.5e-05,A\n1500,1,1,éther,1234.5,B\n",
+	"case and spaces":   " Flow Rate , X [0],x[1] ,SOLVENT,Yield\u00a0\n 20.5 ,no,Yes, Water ,−7.5D-05\n1500.0,1.0,1,ACÉTONE,\"1,234.5\"\n",
+	"extra columns":     ",yield,notes,state,solvent,x[1],x[0],flow_rate,cost\n0,-7.5e-05,5\" pipe,solid,water,1,0,20.5,3\n1,1234.5,\"two\nlines\",gas,acétone,1,1,1500,4\n",
+	"trailing commas":   header + "20.5,0,1,water,-7.5e-05,\n1500,1,1,acétone,1234.5,\n",
+	"comments":          "# " + header + "20.5,0,1,water,-7.5e-05\n# second day, other pump\n1500,1,1,acétone,1234.5\n",
+	"units in headings": "Flow rate (mL/min),x[0] (on),x[1],solvent,Yield [%],solvent (lot)\n20.5,0,1,water,-7.5e-05,A\n1500,1,1,acétone,1234.5,B\n",
 	"a row of units":    header + "mL/min,-,-,,%\n" + strings.TrimPrefix(clean, header),
 	"garbled by Excel":  strings.ReplaceAll(clean, "é", "Ã©"),
 	"one stray byte":    clean + "# 20 \xb0C\n",
-	"two files joined":  header + "20.5,0,1,water,-7.5e-05\n" + header + "1500,1,1,éther,1234.5\n",
+	"two files joined":  header + "20.5,0,1,water,-7.5e-05\n" + header + "1500,1,1,acétone,1234.5\n",
 	"JSON": `[{"variables": {"flow_rate": 20.5, "x": [0, 1], "solvent": "water"}, "results": {"Yield": -7.5e-05}, "notes": {"by": "me"}},
-		{"state": "complete", "variables": {"flow_rate": 1500, "x": [true, true], "solvent": "\u00e9ther"}, "results": {"yield": 1234.500}}]`,
+		{"state": "complete", "variables": {"flow_rate": 1500, "x": [true, true], "solvent": "ac\u00e9tone"}, "results": {"yield": 1234.500}}]`,
 	"flat JSON lines": `{"flow_rate": "20.5", "x[0]": 0, "x[1]": 1, "solvent": "water", "yield": -7.5e-05}
-		{"Flow_Rate": 1500, "x": [1, 1], "solvent": "éther", "yield": 1234.5, "notes": null}`,
+		{"Flow_Rate": 1500, "x": [1, 1], "solvent": "acétone", "yield": 1234.5, "notes": null}`,
 }
 
 func TestSheetsAsPeopleSaveThem(t *testing.T) {
@@ -101,7 +101,7 @@ func TestSheetsAsPeopleSaveThem(t *testing.T) {
 		{State: trial.Complete, Point: space.Point{20.5, 0, 1, 0}, Results: map[string]float64{"yield": -7.5e-05},
 			Variables: space.Values{"flow_rate": 20.5, "x": []int64{0, 1}, "solvent": "water"}},
 		{State: trial.Complete, Point: space.Point{1500, 1, 1, 1}, Results: map[string]float64{"yield": 1234.5},
-			Variables: space.Values{"flow_rate": 1500.0, "x": []int64{1, 1}, "solvent": "éther"}},
+			Variables: space.Values{"flow_rate": 1500.0, "x": []int64{1, 1}, "solvent": "acétone"}},
 	}
 	for name, content := range saved {
 		t.Run(name, func(t *testing.T) { same(t, read(t, sheet.Reader{Goals: recipe}, content), want) })
@@ -118,13 +118,13 @@ var wrong = map[string]string{
 	strings.TrimSpace(header) + ",Yield\n":           "column E (yield) and column F (Yield) both give yield",
 	"title\n\n" + header + "\n1,0,1,water,3 g":       `row 5, column E (yield): "3 g" is not a number`,
 	header + "1,0,1,\"a, b\n\",3\n1,2,1,water,3":     `row 3, column B (x[0]): "2" is neither 0 nor 1`,
-	header + "1,0,1,watr,3":                          `row 2, column D (solvent): "watr" is not one of the values of solvent: water, éther, a, b. Did you mean "water"?`,
+	header + "1,0,1,watr,3":                          `row 2, column D (solvent): "watr" is not one of the values of solvent: water, acétone, a, b. Did you mean "water"?`,
 	header + ",0,1,water,3":                          "row 2, column A (flow_rate): the value is missing",
 	header + "1 mL,one,two,watr,high\n1,0,1,water,3": `row 2, column A (flow_rate): "1 mL" is not a number`,
 	"flow_rate (set),flow_rate (real),x[0],x[1],solvent,yield\n":                                  "both give flow_rate",
 	"transient," + header + "perhaps,1,0,1,water,failed":                                          `"perhaps" is neither true nor false`,
 	`{"flow_rate": {"0": 1}, "yield": {"0": 2}}`:                                                  `orient="records"`,
-	`[{"flow_rate": 1, "x": [0, 1], "solvent": "water", "yeild": 2}]`:                             `Is "yeild" meant for yield?`,
+	`[{"flow_rate": 1, "x": [0, 1], "solvent": "water", "yiekd": 2}]`:                             `Is "yiekd" meant for yield?`,
 	header + "nan,0,1,water,3":                                                                    `"nan" is not a number`,
 	header + "1,0,1,water,45%":                                                                    "percentage",
 	header + "1,0,1,water,#DIV/0!":                                                                "is not a number",
@@ -267,7 +267,7 @@ func TestAssignments(t *testing.T) {
 		[]any{nil, 2, space.Point{12.3456789012345, 1, 1, 2}, map[string]float64{"yield": 1.5, "purity": 0.9}})
 	for arguments, want := range map[string]string{
 		"0.5":             "not NAME=VALUE",
-		"yeild=1":         `Did you mean "yield"?`,
+		"yiekd=1":         `Did you mean "yield"?`,
 		"yield=high":      `trial 2, "yield": "high" is not a number`,
 		"yield=1 yield=2": "given twice",
 		"flow_rate=1":     "needs its results",

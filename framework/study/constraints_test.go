@@ -67,7 +67,7 @@ var conditions = []struct {
 	{`sum([for i, b in var.b : [3, 4, 5][i] * b]) <= 7`, func(d design) bool { return 3*d.b[0]+4*d.b[1]+5*d.b[2] <= 7 }},
 	{`pow(var.n - var.size, 2) <= 4`, func(d design) bool { return math.Abs(float64(d.n)-d.size) <= 2 }},
 	{`var.b[0] * var.b[0] * var.b[1] == 0`, func(d design) bool { return d.b[0]*d.b[1] == 0 }},
-	{`pow(var.size, 3) + sqrt(var.size) * var.n <= 9`, func(d design) bool { return math.Pow(d.size, 3)+math.Sqrt(d.size)*float64(d.n) <= 9 }},
+	{`pow(var.size, 3) + sqrt(var.size) * var.n <= 9`, func(d design) bool { return d.size*d.size*d.size+math.Sqrt(d.size)*float64(d.n) <= 9 }},
 	{`var.size > 1`, func(d design) bool { return d.size > 1 }},
 	{`var.kind[0] == "steel"`, func(d design) bool { return d.first == "steel" }},
 	{`"wood" != var.kind[1]`, func(d design) bool { return d.second != "wood" }},
@@ -101,8 +101,11 @@ var conditions = []struct {
 // TestConditionsAgreeWithGo compares each condition with the same one in Go, at every point of the space.
 func TestConditionsAgreeWithGo(t *testing.T) {
 	var points []space.Point
-	for point := range parse(t, constrained("true"), study.Overrides{}).Goals.Space.Points() {
-		points = append(points, append(space.Point{}, point...))
+	for point, err := range parse(t, constrained("true"), study.Overrides{}).Goals.Space.Points() {
+		if err != nil {
+			t.Fatal(err)
+		}
+		points = append(points, point)
 	}
 	same(t, "points", len(points), 8*4*4*3*9)
 	for _, test := range conditions {

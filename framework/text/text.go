@@ -109,7 +109,7 @@ func decodeCodePage(data []byte, expected []string) string {
 	return best
 }
 
-// ungarble turns "Ã©ther" back into "éther". Excel does that to UTF-8 that has no byte-order mark.
+// ungarble turns "acÃ©tone" back into "acétone". Excel does that to UTF-8 that has no byte-order mark.
 func ungarble(content string, expected []string) string {
 	var pairs []string
 	// Longer words go first, since one word may begin another.

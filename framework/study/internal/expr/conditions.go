@@ -110,7 +110,7 @@ func (e *Evaluator) condition(value cty.Value) (*condition, error) {
 		return e.test(constant(0)), nil
 	case c == nil:
 		return nil, notCondition()
-	case !(c.binary && c.label != "") && slices.ContainsFunc(c.values, func(level cty.Value) bool { return level.Type() != cty.Bool }):
+	case (!c.binary || c.label == "") && slices.ContainsFunc(c.values, func(level cty.Value) bool { return level.Type() != cty.Bool }):
 		return nil, notCondition()
 	}
 	truth, err := e.choiceQuantity(c)
@@ -189,7 +189,7 @@ func (e *Evaluator) choose(test, yes, no cty.Value) (cty.Value, error) {
 	whenTrue, errTrue := e.condition(yes)
 	whenFalse, errFalse := e.condition(no)
 	// A bare bit can be either, and is a number unless the other branch says otherwise.
-	if errTrue == nil && errFalse == nil && !(isNumeric(yes) && isNumeric(no)) {
+	if errTrue == nil && errFalse == nil && (!isNumeric(yes) || !isNumeric(no)) {
 		return e.branch(truth, whenTrue, whenFalse)
 	}
 	branches, err := each([]cty.Value{yes, no}, e.quantity)
@@ -254,7 +254,7 @@ func (e *Evaluator) compare(op *hclsyntax.Operation, left, right cty.Value) (cty
 	}
 	kind, isRelation := kinds[op]
 	switch {
-	case result.truth != nil && !(isRelation && isNumeric(left) && isNumeric(right)):
+	case result.truth != nil && (!isRelation || !isNumeric(left) || !isNumeric(right)):
 		return conditionValue(result), nil
 	case op == hclsyntax.OpNotEqual:
 		return cty.NilVal, fail("Use ==, <= or >=. To rule out one value, list the others in an ordinal.", "!= applies only to binaries, ordinals and categories")
