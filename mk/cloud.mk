@@ -5,6 +5,7 @@ $(TOOLS)/cloud/installed: mk/cloud-packages.txt
 	python3 -m venv $(@D)
 	$(@D)/bin/pip install --quiet --disable-pip-version-check --no-deps --no-compile --requirement $<
 	touch $@
+
 .PHONY: benchmark-bbopt
 
 # See docs/cloud-solvers.md. Idle BLAS threads would count as processor time.

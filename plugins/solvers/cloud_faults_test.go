@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/kernel-qa/kqa/framework/plugin"
-	"github.com/kernel-qa/kqa/plugins/solvers/internal/loopback"
+	"github.com/kernel-qa/kqa/plugins/internal/loopback"
 )
 
 type faults = []loopback.Fault

@@ -13,9 +13,9 @@ import (
 
 	"github.com/kernel-qa/kqa/framework/plugin"
 	"github.com/kernel-qa/kqa/framework/qubo"
+	"github.com/kernel-qa/kqa/plugins/internal/loopback"
 	"github.com/kernel-qa/kqa/plugins/solvers/amplify"
 	"github.com/kernel-qa/kqa/plugins/solvers/dwave"
-	"github.com/kernel-qa/kqa/plugins/solvers/internal/loopback"
 )
 
 const token = "DEV-5f1c9a7e0b3d42c8"

@@ -8,7 +8,7 @@ import (
 	"github.com/kernel-qa/kqa/framework/plugin"
 	"github.com/kernel-qa/kqa/framework/plugin/plugintest"
 	"github.com/kernel-qa/kqa/framework/qubo"
-	"github.com/kernel-qa/kqa/plugins/solvers/internal/loopback"
+	"github.com/kernel-qa/kqa/plugins/internal/loopback"
 )
 
 func TestSolversFindTheOptimum(t *testing.T) {

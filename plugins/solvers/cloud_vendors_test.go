@@ -21,7 +21,7 @@ import (
 	"github.com/kernel-qa/kqa/framework/qubo"
 	"github.com/kernel-qa/kqa/framework/qubo/qubofile"
 	"github.com/kernel-qa/kqa/plugins/internal/clique"
-	"github.com/kernel-qa/kqa/plugins/solvers/internal/loopback"
+	"github.com/kernel-qa/kqa/plugins/internal/loopback"
 )
 
 var buscliqueSeeds = flag.String("busclique", "", "also run busclique, on the chips of these seeds, separated by commas")

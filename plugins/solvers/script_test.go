@@ -6,6 +6,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -13,7 +15,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/kernel-qa/kqa/plugins/solvers/internal/loopback"
+	"github.com/kernel-qa/kqa/plugins/internal/loopback"
 )
 
 type serverKey struct{}
@@ -22,10 +24,7 @@ type serverKey struct{}
 // whose address stands for LOOPBACK in its files.
 func TestScript(t *testing.T) {
 	t.Parallel()
-	programs := t.TempDir()
-	if output, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", programs, "../../cmd/kqa").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
-	}
+	programs := buildKQA(t)
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/script",
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
@@ -38,6 +37,7 @@ func TestScript(t *testing.T) {
 			env.Defer(server.Release)
 			env.Values[serverKey{}] = server
 			env.Setenv("PATH", programs+string(os.PathListSeparator)+env.Getenv("PATH"))
+			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			env.Setenv("LOOPBACK", listener.URL)
 			env.Setenv("AMPLIFY_TOKEN", token)
 			env.Setenv("DWAVE_API_TOKEN", token)
@@ -48,6 +48,18 @@ func TestScript(t *testing.T) {
 			})
 		},
 	})
+}
+
+// buildKQA returns the executable's folder. It builds as the test was built, so that the compiled packages are reused.
+func buildKQA(t *testing.T) string {
+	folder, flags := t.TempDir(), []string{"build", "-buildvcs=false", "-ldflags=-s -w"}
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		flags = append(flags, "-race")
+	}
+	if output, err := exec.Command("go", append(flags, "-o", folder, "../../cmd/kqa")...).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	return folder
 }
 
 func eachFile(folder string, visit func(path, content string) error) error {

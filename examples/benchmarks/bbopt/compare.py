@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,7 +23,7 @@ import amplify
 import amplify_bbopt as bbopt
 import numpy as np
 
-TOKEN = "loopback-token"
+TOKEN = "no-secret"
 STUDY = Path(__file__).with_name("study.hcl")
 # As in study.hcl.
 INITIAL, LEVELS, BOUNDS = 10, 61, (-3.0, 3.0)
@@ -136,6 +137,7 @@ def main() -> None:
     parser.add_argument("--seeds", nargs="+", type=int, default=[101, 102, 103])
     options = parser.parse_args()
     logging.getLogger(bbopt.AMPLIFY_BBOPT_LOGGER_NAME).setLevel(logging.WARNING)
+    warnings.filterwarnings("ignore", "Amplify AE adjusts the weight")
 
     values, times = [], []
     with subprocess.Popen([options.server, f"--token={TOKEN}"], stdout=subprocess.PIPE, text=True) as server:

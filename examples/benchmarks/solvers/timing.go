@@ -20,7 +20,8 @@ import (
 var peersSource string
 
 const (
-	firstSeed = 101
+	firstSeed   = 101
+	fewestSeeds = 5
 	// measuring is the time spent on each of our solvers and each instance.
 	measuring = 2 * time.Second
 	// giveUp is the time of a call after which a solver counts as not reaching the target.
@@ -83,7 +84,7 @@ func (r runner) shortestCall(ctx context.Context, seed uint64) (time.Duration, e
 func timeSolver(ctx context.Context, solver plugin.Solver, model *qubo.Model, target, effort float64) (result, error) {
 	r, timing := runner{solver, model, target}, result{Solver: solver.Describe().Name, Setup: math.Inf(1)}
 	var total float64
-	for start := time.Now(); timing.Hits == 0 || time.Since(start).Seconds() < effort*measuring.Seconds(); timing.Hits++ {
+	for start := time.Now(); timing.Hits < fewestSeeds || time.Since(start).Seconds() < effort*measuring.Seconds(); timing.Hits++ {
 		seed := uint64(firstSeed + timing.Hits)
 		whole, err := r.shortestCall(ctx, seed)
 		if err != nil {

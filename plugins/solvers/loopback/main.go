@@ -9,12 +9,12 @@ import (
 	"net"
 	"net/http"
 
-	"github.com/kernel-qa/kqa/plugins/solvers/internal/loopback"
+	"github.com/kernel-qa/kqa/plugins/internal/loopback"
 )
 
 func main() {
 	port := flag.Int("port", 0, "the `PORT` to listen on; 0 takes a free one")
-	token := flag.String("token", "loopback-token", "the only `TOKEN` to accept")
+	token := flag.String("token", "no-secret", "the only `TOKEN` to accept")
 	flag.Parse()
 	listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", *port))
 	if err != nil {
