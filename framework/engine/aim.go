@@ -20,6 +20,9 @@ type aim struct {
 	// front has the targets of the feasible observations that no other dominates: with one objective, the best.
 	// It is empty while no observation is feasible.
 	front [][]float64
+	// descent is set for one objective without noise, and detour if the center is not the best point but its lead.
+	descent *descent
+	detour  bool
 }
 
 func (e *Engine) takeAim(ctx context.Context, rng *rand.Rand) (aim, error) {
@@ -31,7 +34,7 @@ func (e *Engine) takeAim(ctx context.Context, rng *rand.Rand) (aim, error) {
 		return e.aimAtFront(feasible, rng), nil
 	case e.config.Noisy:
 		center, mean, err := e.bestByModel(ctx, feasible, contendersPerTrial)
-		return aim{center, []float64{1}, [][]float64{{mean}}}, err
+		return aim{center: center, weights: []float64{1}, front: [][]float64{{mean}}}, err
 	}
 	// The latest of equals, so that the search drifts across a plateau.
 	center := feasible[0]
@@ -40,7 +43,18 @@ func (e *Engine) takeAim(ctx context.Context, rng *rand.Rand) (aim, error) {
 			center = o
 		}
 	}
-	return aim{center, []float64{1}, [][]float64{{e.objectives[0].of(center)}}}, nil
+	aim := aim{center: center, weights: []float64{1}}
+	if e.adaptive {
+		d := e.follow()
+		if d.lead != nil && d.lead.costs[0] > center.costs[0] && rng.Float64() < knob("DETOUR", 0.67) {
+			aim.center, aim.detour = d.lead, true
+		}
+		if aim.center == d.lead {
+			aim.descent = d
+		}
+	}
+	aim.front = [][]float64{{e.objectives[0].of(aim.center)}}
+	return aim, nil
 }
 
 func (e *Engine) feasibleObservations() []*observation {

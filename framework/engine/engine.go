@@ -26,6 +26,7 @@ type Engine struct {
 	dimensions []plugin.Dimension
 
 	history history
+	descent descent
 	// objectives has one target per cost. Each of limits must not be above 0.
 	objectives, limits []*target
 	failure            *target

@@ -42,7 +42,10 @@ func (e *Engine) walkToNew(point space.Point, rng *rand.Rand) (space.Point, erro
 // which escapes a local minimum, and otherwise it moves by one level, which settles into one.
 // The point comes back unchanged if no repair is found.
 func (e *Engine) moved(point space.Point, rng *rand.Rand) space.Point {
-	j := rng.IntN(len(point))
+	return e.movedIn(rng.IntN(len(point)), point, rng)
+}
+
+func (e *Engine) movedIn(j int, point space.Point, rng *rand.Rand) space.Point {
 	dimension, moved := e.space.Dimensions[j], slices.Clone(point)
 	switch size := dimension.Size(); {
 	case size == 1:

@@ -32,6 +32,7 @@ func (e *Engine) search(ctx context.Context, next *trial.Trial, shared *round) e
 	} else {
 		chosen, err = c.chooseMinimum(ctx, shared)
 	}
+	c.trace(chosen)
 	next.Point, next.Predicted = chosen.point, e.predictedResults(chosen.objectives)
 	return err
 }
@@ -121,6 +122,17 @@ var (
 // and takes the point that promises most.
 func (c *cycle) chooseAmongCandidates(ctx context.Context, shared *round) (forecast, error) {
 	var pool pool
+	if c.aim.descent != nil {
+		for _, j := range c.overdue(c.aim.descent) {
+			c.offer(&pool, c.movedIn(j, c.center, c.rng), nil)
+		}
+		if len(pool.waiting) > 0 {
+			if err := c.rank(ctx, &pool); err != nil {
+				return forecast{}, err
+			}
+			return pool.best.forecast, nil
+		}
+	}
 	if c.solver.Single {
 		if err := c.solveOnce(ctx, shared); err != nil {
 			return forecast{}, err

@@ -17,6 +17,8 @@ type target struct {
 	name      string
 	value     func(*observation) float64
 	transform Transform
+	// origin is set if the target may be compressed, and gives the value about which.
+	origin func(values []float64) float64
 
 	regression plugin.Regression
 	// The regression started from the first fitted observations of this edition, and has taken in the first seen.
@@ -24,6 +26,8 @@ type target struct {
 	// members are the observations in the regression.
 	members []*observation
 	warp    warp
+	// compressed targets keep the warp of their last new fit.
+	compressed bool
 	// spread is the standard deviation of the members' targets, or 1 if they are all the same.
 	spread float64
 }
@@ -46,6 +50,14 @@ func (e *Engine) declareTargets() {
 			name:  "constraint " + constraint.Name,
 			value: func(o *observation) float64 { return o.excesses[i] },
 		})
+	}
+	if e.adaptive && e.config.Transform.Name == "" {
+		for _, objective := range e.objectives {
+			objective.origin = slices.Min
+		}
+		for _, limit := range e.limits {
+			limit.origin = func([]float64) float64 { return 0 }
+		}
 	}
 	e.failure = &target{name: "failure", value: func(o *observation) float64 {
 		if o.costs == nil {
@@ -84,11 +96,16 @@ func (e *Engine) fitTarget(ctx context.Context, t *target, data []*observation, 
 	if e.adaptive {
 		from = lastCheckpoint(len(data))
 	}
-	if t.regression == nil || t.edition != edition || e.adaptive && t.fitted != from {
-		t.edition, t.fitted, t.seen = edition, from, from
+	compressed := t.needsCompression(data)
+	if t.regression == nil || t.edition != edition || e.adaptive && t.fitted != from || t.compressed != compressed {
+		t.edition, t.fitted, t.seen, t.compressed = edition, from, from, compressed
 		t.members = slices.Clone(data[:from])
 		if e.adaptive {
 			t.members = representatives(t.members, len(e.objectives))
+		}
+		if compressed {
+			values := t.values(t.members)
+			t.warp = newCompression(values, t.origin(values))
 		}
 		t.regression, err = e.config.Surrogate.Fit(ctx, plugin.FitRequest{
 			Name:       t.name,
@@ -109,13 +126,28 @@ func (e *Engine) fitTarget(ctx context.Context, t *target, data []*observation, 
 	return t.regression.Update(ctx, e.units(pointsOf(added)...), t.targets(e.config.Initial))
 }
 
-// targets fits the transform to the members and applies it.
-func (t *target) targets(initial int) []float64 {
-	values := make([]float64, len(t.members))
-	for i, o := range t.members {
+func (t *target) values(list []*observation) []float64 {
+	values := make([]float64, len(list))
+	for i, o := range list {
 		values[i] = bounded(t.value(o))
 	}
-	t.warp = t.transform.fit(values, initial)
+	return values
+}
+
+func (t *target) needsCompression(data []*observation) bool {
+	if t.origin == nil {
+		return false
+	}
+	values := t.values(data)
+	return hasHugeValues(values, t.origin(values))
+}
+
+// targets fits the transform to the members and applies it.
+func (t *target) targets(initial int) []float64 {
+	values := t.values(t.members)
+	if !t.compressed {
+		t.warp = t.transform.fit(values, initial)
+	}
 	for i, value := range values {
 		values[i] = t.warp.target(value)
 	}

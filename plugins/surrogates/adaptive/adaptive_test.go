@@ -126,7 +126,7 @@ func TestModelEqualsThePolynomialsMean(t *testing.T) {
 	request := sampled(mixed, 40, 1, tangled)
 	r := refitted(request, func(p *prior) {
 		withoutRemainder(p)
-		p.addPair(0, 3)
+		p.addPair(0, 3, firstFoundGroup)
 	})
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 30 {
@@ -191,9 +191,10 @@ func TestEvidenceIsTheSlopeOfTheMarginalLikelihood(t *testing.T) {
 	}
 	const rounds, step = 100, 1e-4
 	var mean [parts]balance
-	d, rng := newDesign(p, request.Points), rand.New(rand.NewPCG(1, 1))
+	r, inner := condition(newDesign(p, request.Points), request.Targets)
+	rng := rand.New(rand.NewPCG(1, 1))
 	for range rounds {
-		for part, b := range measure(d, request.Targets, rng).parts {
+		for part, b := range measure(r, inner, rng).parts {
 			mean[part].add(1.0/rounds, b)
 		}
 	}

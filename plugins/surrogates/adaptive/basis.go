@@ -19,14 +19,16 @@ type basis struct {
 	slopes, paired int
 }
 
-// Groups of features that share a variance. Those of pairs follow, one for each two classes.
+// Groups of features that share a variance. Those of neighbours follow, one for each two classes, and then the same
+// for the pairs that the data point to.
 const (
-	indicatorGroup = 0 // the groups of the polynomials are their degrees
-	maxDegree      = 4
-	firstBandGroup = maxDegree + 1
-	firstPairGroup = firstBandGroup + len(bandEnds)
-	pairClasses    = 4 // indicators, and degrees 1 to 3
-	featureGroups  = firstPairGroup + pairClasses*pairClasses
+	indicatorGroup  = 0 // the groups of the polynomials are their degrees
+	maxDegree       = 4
+	firstBandGroup  = maxDegree + 1
+	firstPairGroup  = firstBandGroup + len(bandEnds)
+	pairClasses     = 4 // indicators, and degrees 1 to 3
+	firstFoundGroup = firstPairGroup + pairClasses*pairClasses
+	featureGroups   = firstFoundGroup + pairClasses*pairClasses
 )
 
 // Wave k has 0.7 k periods across the dimension: dense enough to make up any frequency between, without forcing the

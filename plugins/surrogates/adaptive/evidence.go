@@ -25,17 +25,20 @@ type evidence struct {
 // probes is the number of random vectors u with E[u uᵀ] = K⁻¹ that estimate the traces, in place of the inverse.
 const probes = 8
 
-func measure(d *design, standard []float64, rng *rand.Rand) *evidence {
-	r, inner := condition(d, standard)
+func (r *regression) probeVectors(rng *rand.Rand) [][]float64 {
 	vectors := make([][]float64, probes)
 	for i := range vectors {
-		vectors[i] = make([]float64, d.size)
+		vectors[i] = make([]float64, r.size)
 		for t := range vectors[i] {
 			vectors[i][t] = float64(2*rng.IntN(2) - 1)
 		}
 	}
 	r.factor.Backward(vectors...)
+	return vectors
+}
 
+func measure(r *regression, inner [][]float64, rng *rand.Rand) *evidence {
+	d, vectors := r.design, r.probeVectors(rng)
 	e := &evidence{blocks: make([]balance, len(d.blocks))}
 	e.addFeatures(d, r.alpha, balance{explained: 1})
 	for _, vector := range vectors {

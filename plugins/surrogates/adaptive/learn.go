@@ -19,18 +19,27 @@ func learn(ctx context.Context, request plugin.FitRequest) (*regression, error) 
 	standard := scaling.apply(request.Targets)
 	p := newPrior(request.Dimensions)
 
-	stages := []struct{ points, steps int }{{int(knob("M1", 160)), int(knob("S1", 6))}, {int(knob("M2", 400)), int(knob("S2", 4))}, {maxPoints, int(knob("S3", 2))}}
+	// A stage that finds pairs goes on for longer: each pair that is explained lets weaker ones show.
+	stages := []struct{ points, steps, searches int }{{160, 6, 0}, {400, 4, int(knob("SEARCH2", 0))}, {maxPoints, 2, int(knob("SEARCH3", 5))}}
 	var d *design
 	for _, stage := range stages {
 		points, targets := sample(request.Points, standard, stage.points, rng)
 		if d == nil || d.size != len(points) {
 			d = newDesign(p, points)
 		}
-		for range stage.steps {
+		for steps, searches := stage.steps, stage.searches; steps > 0; steps-- {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
-			p.improve(measure(d, targets, rng))
+			r, inner := condition(d, targets)
+			evidence := measure(r, inner, rng)
+			found := searches > 0 && r.discoverPairs(targets, rng)
+			p.improve(evidence)
+			if searches--; found {
+				d, steps = newDesign(p, points), max(steps, 3)
+			} else {
+				searches = 0
+			}
 		}
 	}
 	r, _ := condition(d, standard)
@@ -67,7 +76,7 @@ func (p *prior) improve(e *evidence) {
 	p.variances[noisePart] = max(p.variances[noisePart], noiseFloor)
 
 	dimensions := len(p.bases)
-	for _, span := range [][2]int{{0, dimensions}, {dimensions, len(p.blocks)}} {
+	for _, span := range [][2]int{{0, dimensions}, {dimensions, len(e.blocks)}} {
 		blocks, balances := p.blocks[span[0]:span[1]], e.blocks[span[0]:span[1]]
 		var total float64
 		for i := range blocks {

@@ -63,7 +63,7 @@ func newPrior(dimensions []plugin.Dimension) *prior {
 	}
 	// Neighbours, such as layers or stages, often act together. Where they do not, their variance fades out.
 	for j := 1; j < len(dimensions); j++ {
-		p.addPair(j-1, j)
+		p.addPair(j-1, j, firstPairGroup)
 	}
 	p.refresh()
 	return p
@@ -79,6 +79,7 @@ func expectedVariances() (variances [parts]float64) {
 	for a, first := range classes {
 		for b, second := range classes {
 			variances[firstPairGroup+a*pairClasses+b] = 0.04 * first * second
+			variances[firstFoundGroup+a*pairClasses+b] = knob("FOUNDV", 0.2) * first * second
 		}
 	}
 	variances[allPairsPart] = 0.15
@@ -94,11 +95,16 @@ func (p *prior) addBlock(b block) {
 	p.blocks, p.features = append(p.blocks, b), b.end
 }
 
-func (p *prior) addPair(first, second int) {
+func (p *prior) hasPair(first, second int) bool {
+	return slices.ContainsFunc(p.touching[first], func(i int) bool { return p.blocks[i].second == second })
+}
+
+// addPair needs first < second.
+func (p *prior) addPair(first, second, firstGroup int) {
 	pair := block{first: first, second: second}
 	for _, a := range p.bases[first].groups[:p.bases[first].paired] {
 		for _, b := range p.bases[second].groups[:p.bases[second].paired] {
-			pair.groups, pair.shares = append(pair.groups, firstPairGroup+a*pairClasses+b), append(pair.shares, 1)
+			pair.groups, pair.shares = append(pair.groups, firstGroup+a*pairClasses+b), append(pair.shares, 1)
 		}
 	}
 	if len(pair.groups) > 0 {
