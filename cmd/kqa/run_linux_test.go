@@ -46,7 +46,7 @@ func TestKilledRunsLoseNothingAndEndLikeAnUnbrokenOne(t *testing.T) {
 		"adaptive": {"", "adaptive", true},
 		"batch":    {"parallel = 4\nbatch = true", "adaptive", true},
 		"parallel": {"parallel = 4", "adaptive", false},
-		"fm":       {"", "fm", false},
+		"fm":       {"", "fm", true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -112,7 +112,7 @@ func (e *Engine) fitTarget(ctx context.Context, t *target, data []*observation, 
 			Dimensions: e.dimensions,
 			Points:     e.units(pointsOf(t.members)...),
 			Targets:    t.targets(e.config.Initial),
-			Seed:       e.random(from, fitStream).Uint64(),
+			Seed:       e.random(0, fitStream).Uint64(),
 		})
 		if err != nil {
 			return err

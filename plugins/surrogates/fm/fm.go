@@ -21,9 +21,11 @@ const (
 )
 
 type surrogate struct {
-	rank, epochs, window int
-	learningRate         float64
-	warmStart            bool
+	rank, window int
+	// epochs is for a warm fit, and coldEpochs for one from random weights.
+	epochs, coldEpochs int
+	learningRate       float64
+	warmStart          bool
 }
 
 // New returns an unconfigured surrogate.
@@ -38,11 +40,11 @@ func (*surrogate) Describe() plugin.Description {
 			{Name: "rank", Type: plugin.Int, Default: int64(8), Min: new(1.0), Max: new(256.0),
 				Doc: "The length of each bit's vector of factors."},
 			{Name: "epochs", Type: plugin.Int, Min: new(1.0), Max: new(1e6),
-				Doc: "Steps of Adam for each fit: by default 8 with a warm start, whose first fit takes 50 times as many, and 400 without."},
+				Doc: "Steps of Adam for each fit: by default 8 with a warm start, whose fits from random weights take 50 times as many, and 400 without."},
 			{Name: "learning_rate", Type: plugin.Float, Default: 0.002, Min: new(1e-9), Max: new(1.0),
 				Doc: "Adam's step size, for targets scaled to a standard deviation of 1."},
 			{Name: "warm_start", Type: plugin.Bool, Default: true,
-				Doc: "Starts each fit from the weights of the last one, not from random weights."},
+				Doc: "Starts a fit from the weights of the last one. It starts afresh whenever the trials have doubled. Turn it off with the rank transform, which changes earlier targets and so has the fits since then repeated."},
 			{Name: "window", Type: plugin.Int, Default: int64(0), Min: new(0.0),
 				Doc: "Fits only so many of the latest trials; 0 fits all."},
 		},
@@ -54,13 +56,14 @@ func (s *surrogate) Configure(_ context.Context, config plugin.Config) error {
 	options := config.Options
 	*s = surrogate{
 		rank:         options.Int("rank"),
-		epochs:       cmp.Or(options.Int("epochs"), coldFactor*warmEpochs),
+		coldEpochs:   cmp.Or(options.Int("epochs"), coldFactor*warmEpochs),
 		window:       options.Int("window"),
 		learningRate: options.Float("learning_rate"),
 		warmStart:    options.Bool("warm_start"),
 	}
 	if s.warmStart {
 		s.epochs = cmp.Or(options.Int("epochs"), warmEpochs)
+		s.coldEpochs = coldFactor * s.epochs
 	}
 	if s.window == 1 {
 		return &plugin.OptionError{Option: "window", Message: "one trial alone shows no trend: use at least 2, or 0 for all"}

@@ -165,7 +165,7 @@ func TestAWindowIgnoresOlderTrials(t *testing.T) {
 	spoiled := slices.Clone(targets)
 	spoiled[9] = 1e6
 	for window, same := range map[int64]bool{20: true, 21: false, 0: false} {
-		options := plugin.Options{"window": window}
+		options := plugin.Options{"window": window, "warm_start": false}
 		if slices.Equal(predict(t, fit(t, options, points, targets), points...), predict(t, fit(t, options, points, spoiled), points...)) != same {
 			t.Errorf("with a window of %d, the 21st latest trial is ignored: %v", window, !same)
 		}
@@ -173,8 +173,8 @@ func TestAWindowIgnoresOlderTrials(t *testing.T) {
 }
 
 func TestConstantAndExtremeTargetsAreFitted(t *testing.T) {
-	points, _ := data(3)
-	for _, targets := range [][]float64{{5}, {5, 5, 5}, {1e300, -1e300, 0}, {1e-300, 3e-300, 0}} {
+	points, _ := data(4)
+	for _, targets := range [][]float64{{5}, {5, 5, 5}, {1e300, -1e300, 0, 0}, {1e-300, 3e-300, 0, 0}} {
 		got := predict(t, fit(t, plugin.Options{"learning_rate": 0.01}, points[:len(targets)], targets), points[:len(targets)]...)
 		if !(floats.Distance(got, targets, math.Inf(1)) <= 0.05*targets[0]) {
 			t.Errorf("%v is fitted as %v", targets, got)
@@ -186,7 +186,7 @@ func TestTrainingStopsWithItsContext(t *testing.T) {
 	points, targets := data(3)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if err := fit(t, nil, points, targets).Update(ctx, nil, targets); !errors.Is(err, context.Canceled) {
+	if err := fit(t, nil, points[:2], targets[:2]).Update(ctx, points[2:], targets); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

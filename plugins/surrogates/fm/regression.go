@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 
@@ -23,6 +24,8 @@ type regression struct {
 	machine    *machine
 	optimizer  *adam
 	samples    []sample
+	// trained has the targets of the points that the weights have taken in.
+	trained []float64
 	// A target is mean + scale · y.
 	mean, scale float64
 }
@@ -34,27 +37,33 @@ func (r *regression) Update(ctx context.Context, added [][]float64, targets []fl
 	for _, point := range added {
 		r.samples = append(r.samples, r.sample(point))
 	}
-	first := 0
-	if r.window > 0 {
-		first = max(0, len(targets)-r.window)
+	// The weights are those of a fit from random ones at the last restart, and one warm fit for each point since.
+	// So they depend only on the points and the latest targets, and a resumed study repeats an unbroken one.
+	restart := len(targets)
+	if r.warmStart {
+		restart = 1 << (bits.Len(uint(len(targets))) - 1)
 	}
-	epochs := r.epochs
-	if r.optimizer == nil && r.warmStart {
-		epochs *= coldFactor
+	if known := len(r.trained); known < restart || !slices.Equal(r.trained, targets[:known]) {
+		r.randomize(restart)
+		if err := r.train(ctx, targets[:restart], r.coldEpochs); err != nil {
+			return err
+		}
 	}
-	if r.optimizer == nil || !r.warmStart {
-		r.randomize()
+	for len(r.trained) < len(targets) {
+		if err := r.train(ctx, targets[:len(r.trained)+1], r.epochs); err != nil {
+			return err
+		}
 	}
-	return r.train(ctx, r.samples[first:], r.standardize(targets[first:]), epochs)
+	return nil
 }
 
-func (r *regression) randomize() {
-	rng, m := rand.New(rand.NewPCG(r.seed, uint64(len(r.samples)))), r.machine
+func (r *regression) randomize(points int) {
+	rng, m := rand.New(rand.NewPCG(r.seed, uint64(points))), r.machine
 	clear(m.weights)
-	bits := len(m.weights) / m.width
-	for bit := range bits {
+	count := len(m.weights) / m.width
+	for bit := range count {
 		for f := 1; f < m.width; f++ {
-			m.row(m.weights, bit)[f] = initialSpread * rng.NormFloat64() / math.Sqrt(float64(bits))
+			m.row(m.weights, bit)[f] = initialSpread * rng.NormFloat64() / math.Sqrt(float64(count))
 		}
 	}
 	r.optimizer = newAdam(len(m.weights))
@@ -73,17 +82,24 @@ func (r *regression) standardize(targets []float64) []float64 {
 	return standard
 }
 
-func (r *regression) train(ctx context.Context, samples []sample, targets []float64, epochs int) error {
-	m := r.machine
+// train fits the first points, as many as there are targets.
+func (r *regression) train(ctx context.Context, targets []float64, epochs int) error {
+	first := 0
+	if r.window > 0 {
+		first = max(0, len(targets)-r.window)
+	}
+	m, samples, standard := r.machine, r.samples[first:len(targets)], r.standardize(targets[first:])
+	r.trained = nil // in case this fit is cancelled
 	gradient := make([]float64, len(m.weights))
 	for range epochs {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		m.differentiate(samples, targets, gradient)
+		m.differentiate(samples, standard, gradient)
 		r.optimizer.step(m.weights, gradient, r.learningRate)
 		m.tabulate()
 	}
+	r.trained = slices.Clone(targets)
 	return nil
 }
 
@@ -97,12 +113,7 @@ func (r *regression) sample(point []float64) sample {
 
 // row is the machine's row for the level nearest to a coordinate.
 func (r *regression) row(dimension int, coordinate float64) int32 {
-	grid := r.dimensions[dimension].Grid
-	level, _ := slices.BinarySearch(grid, coordinate)
-	if level == len(grid) || level > 0 && coordinate-grid[level-1] < grid[level]-coordinate {
-		level--
-	}
-	return r.machine.firstLevels[dimension] + int32(level)
+	return r.machine.firstLevels[dimension] + int32(r.dimensions[dimension].Nearest(coordinate))
 }
 
 func (r *regression) Predict(_ context.Context, request plugin.PredictRequest) ([]plugin.Prediction, error) {
