@@ -143,27 +143,3 @@ func (c *columns) project(projections []float64, d dual, w *workspace) {
 		projections[f] = vec.Dot(buckets, c.features[f])
 	}
 }
-
-// addGram adds Σ_f weights[f] · feature f at t · feature f at u to the lower triangle.
-func (c *columns) addGram(gram [][]float64, weights []float64, w *workspace) {
-	if !slices.ContainsFunc(weights, func(weight float64) bool { return weight != 0 }) {
-		return
-	}
-	points := make([][]int, c.rowCount())
-	// A row of the triangle needs only the rows that the points up to it have used.
-	needed, used := make([]int, c.rowCount()), min(2, c.rowCount())
-	for t, row := range c.index {
-		used = max(used, int(row)+1)
-		points[row], needed[row] = append(points[row], t), used
-	}
-	for row := range points {
-		coefficients := resized(&w.coefficients, len(weights))
-		for f, weight := range weights {
-			coefficients[f] = weight * c.features[f][row]
-		}
-		table := c.combine(coefficients, needed[row], w)
-		for _, t := range points[row] {
-			c.spread(gram[t], table, w)
-		}
-	}
-}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sync"
 )
 
 // Rows are counted in 16 bits. The engine keeps far below that.
@@ -80,37 +79,4 @@ func (d *design) evaluate(coefficients []float64) []float64 {
 		d.columns[i].evaluate(values, coefficients[b.start:b.end], &d.work)
 	}
 	return values
-}
-
-// gram returns the lower triangles of the sum over blocks and of the inner product.
-func (d *design) gram() (blocks, inner [][]float64) {
-	blocks, inner = triangle(d.size), triangle(d.size)
-	pairs, dimensions := triangle(d.size), len(d.bases)
-	addBlocks := func(gram [][]float64, from, to int) {
-		var work workspace
-		for i := from; i < to; i++ {
-			d.columns[i].addGram(gram, d.weights[d.blocks[i].start:d.blocks[i].end], &work)
-		}
-	}
-	var group sync.WaitGroup
-	group.Go(func() { addBlocks(blocks, 0, dimensions) })
-	group.Go(func() { addBlocks(pairs, dimensions, len(d.blocks)) })
-	for j, weight := range d.slopeWeights {
-		d.columns[j].addGram(inner, slices.Repeat([]float64{weight}, d.bases[j].slopes), &d.work)
-	}
-	group.Wait()
-	for t, row := range pairs {
-		for u, value := range row {
-			blocks[t][u] += value
-		}
-	}
-	return blocks, inner
-}
-
-func triangle(size int) [][]float64 {
-	rows, values := make([][]float64, size), make([]float64, size*(size+1)/2)
-	for t := range rows {
-		rows[t], values = values[:t+1:t+1], values[t+1:]
-	}
-	return rows
 }
