@@ -191,7 +191,7 @@ const (
 func lastCheckpoint(count int) int {
 	checkpoint := 1
 	for {
-		next := checkpoint + max(1, min(checkpoint/4, maxGrowth))
+		next := checkpoint + max(1, min(checkpoint/4+max(0,checkpoint-200)/int(knob("GROW",1e9)), maxGrowth))
 		if next > count {
 			return checkpoint
 		}

@@ -79,7 +79,7 @@ func dot(a, b []float64) (sum float64) {
 // addPairs splits each pair's aᵀ C b, with a = a₀ + Δa and b = b₀ + Δb, into Δaᵀ C b₀, a₀ᵀ C Δb and Δaᵀ C Δb.
 func (e *expansion) addPairs() {
 	if e.coupled {
-		e.model.Couplings = make([]qubo.Coupling, 0, e.chainedLevels())
+		e.model.Couplings = make([]qubo.Coupling, 0, e.coupledLevels())
 	}
 	var buffer []float64
 	for variable, j := range e.free {
@@ -109,11 +109,13 @@ func (e *expansion) addPairs() {
 	}
 }
 
-// chainedLevels counts the couplings between free neighbours, which are most of them.
-func (e *expansion) chainedLevels() (count int) {
-	for variable := 1; variable < len(e.free); variable++ {
-		if e.free[variable-1] == e.free[variable]-1 {
-			count += (e.levels(variable-1) - 1) * (e.levels(variable) - 1)
+// coupledLevels counts the couplings.
+func (e *expansion) coupledLevels() (count int) {
+	for first, j := range e.free {
+		for _, index := range e.touching[j] {
+			if second, isFree := slices.BinarySearch(e.free, e.blocks[index].second); isFree && second != first {
+				count += (e.levels(first) - 1) * (e.levels(second) - 1)
+			}
 		}
 	}
 	return count

@@ -20,14 +20,39 @@ type design struct {
 }
 
 func newDesign(p *prior, points [][]float64) *design {
-	d := &design{prior: p}
-	for i := range p.blocks {
-		d.columns = append(d.columns, newColumns(len(p.blocks[i].groups), p.isSign(&p.blocks[i])))
+	d := &design{prior: p, size: len(points)}
+	for j, b := range p.bases {
+		c, features := newColumns(b.size(), b.isSign()), make([]float64, b.size())
+		for t, point := range points {
+			if t == 0 || point[j] != points[t-1][j] {
+				b.at(point[j], features)
+				c.add(features)
+			} else {
+				c.index = append(c.index, c.index[t-1])
+			}
+		}
+		d.columns = append(d.columns, c)
 	}
-	for _, point := range points {
-		d.add(p.embed(point))
-	}
+	d.addPairColumns()
 	return d
+}
+
+// addPairColumns covers the pairs that the prior has gained.
+func (d *design) addPairColumns() {
+	for _, b := range d.blocks[len(d.columns):] {
+		c, first, second := newColumns(len(b.groups), d.isSign(&b)), &d.columns[b.first], &d.columns[b.second]
+		var features []float64
+		for t := range d.size {
+			features = features[:0]
+			for _, left := range first.features[:d.bases[b.first].paired] {
+				for _, right := range second.features[:d.bases[b.second].paired] {
+					features = append(features, left[first.index[t]]*right[second.index[t]])
+				}
+			}
+			c.add(features)
+		}
+		d.columns = append(d.columns, c)
+	}
 }
 
 func (d *design) add(features []float64) {

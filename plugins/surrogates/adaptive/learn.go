@@ -20,7 +20,7 @@ func learn(ctx context.Context, request plugin.FitRequest) (*regression, error) 
 	p := newPrior(request.Dimensions)
 
 	// A stage that finds pairs goes on for longer: each pair that is explained lets weaker ones show.
-	stages := []struct{ points, steps, searches int }{{160, 6, 0}, {400, 4, int(knob("SEARCH2", 0))}, {maxPoints, 2, int(knob("SEARCH3", 5))}}
+	stages := []struct{ points, steps, searches int }{{160, 6, 0}, {int(knob("M2",400)), int(knob("S2",4)), 0}, {maxPoints, int(knob("S3",2)), int(knob("SEARCH3", 5))}}
 	var d *design
 	for _, stage := range stages {
 		points, targets := sample(request.Points, standard, stage.points, rng)
@@ -36,10 +36,12 @@ func learn(ctx context.Context, request plugin.FitRequest) (*regression, error) 
 			found := searches > 0 && r.discoverPairs(targets, rng)
 			p.improve(evidence)
 			if searches--; found {
-				d, steps = newDesign(p, points), max(steps, 3)
+				steps = max(steps, 3)
 			} else {
 				searches = 0
 			}
+			d.addPairColumns()
+			d.prune()
 		}
 	}
 	r, _ := condition(d, standard)

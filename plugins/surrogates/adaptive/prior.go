@@ -59,7 +59,7 @@ func newPrior(dimensions []plugin.Dimension) *prior {
 	for j, dimension := range dimensions {
 		b := newBasis(dimension)
 		p.bases = append(p.bases, b)
-		p.addBlock(block{first: j, second: noDimension, groups: b.groups, shares: b.shares})
+		p.addBlock(block{first: j, second: noDimension, groups: b.groups, shares: b.shares, relevance: 1})
 	}
 	// Neighbours, such as layers or stages, often act together. Where they do not, their variance fades out.
 	for j := 1; j < len(dimensions); j++ {
@@ -91,7 +91,10 @@ func expectedVariances() (variances [parts]float64) {
 }
 
 func (p *prior) addBlock(b block) {
-	b.start, b.end, b.relevance = p.features, p.features+len(b.groups), 1
+	if b.second != noDimension {
+		p.touching[b.first], p.touching[b.second] = append(p.touching[b.first], len(p.blocks)), append(p.touching[b.second], len(p.blocks))
+	}
+	b.start, b.end = p.features, p.features+len(b.groups)
 	p.blocks, p.features = append(p.blocks, b), b.end
 }
 
@@ -101,14 +104,13 @@ func (p *prior) hasPair(first, second int) bool {
 
 // addPair needs first < second.
 func (p *prior) addPair(first, second, firstGroup int) {
-	pair := block{first: first, second: second}
+	pair := block{first: first, second: second, relevance: 1}
 	for _, a := range p.bases[first].groups[:p.bases[first].paired] {
 		for _, b := range p.bases[second].groups[:p.bases[second].paired] {
 			pair.groups, pair.shares = append(pair.groups, firstGroup+a*pairClasses+b), append(pair.shares, 1)
 		}
 	}
 	if len(pair.groups) > 0 {
-		p.touching[first], p.touching[second] = append(p.touching[first], len(p.blocks)), append(p.touching[second], len(p.blocks))
 		p.addBlock(pair)
 	}
 }
