@@ -22,6 +22,17 @@ type evidence struct {
 	blocks []balance
 }
 
+// share is that of some parts in the degrees of freedom of all but the noise.
+func (e *evidence) share(from, to int) float64 {
+	var some, all float64
+	for part, b := range e.parts[:noisePart] {
+		if all += b.expected; part >= from && part < to {
+			some += b.expected
+		}
+	}
+	return some / all
+}
+
 // probes is the number of random vectors u with E[u uᵀ] = K⁻¹ that estimate the traces, in place of the inverse.
 const probes = 8
 

@@ -24,7 +24,7 @@ func knob(name string, value float64) float64 {
 }
 
 func debug(r *regression) {
-	if knob("DEBUG", 0) > 0 {
+	if knob("DEBUG", 0) == 1 {
 		v := r.variances
 		fmt.Fprintf(os.Stderr, "n=%d add %.1e\n   pair %.1e\n   all %.1e rem %.1e noise %.1e %v %v blocks %d\n", r.size, v[:firstPairGroup], v[firstPairGroup:allPairsPart], v[allPairsPart], v[firstRemainderPart:noisePart], v[noisePart], r.coupled, r.curved, len(r.blocks))
 	}

@@ -19,35 +19,49 @@ func learn(ctx context.Context, request plugin.FitRequest) (*regression, error) 
 	standard := scaling.apply(request.Targets)
 	p := newPrior(request.Dimensions)
 
-	// A stage that finds pairs goes on for longer: each pair that is explained lets weaker ones show.
-	stages := []struct{ points, steps, searches int }{{160, 6, 0}, {int(knob("M2",400)), int(knob("S2",4)), 0}, {maxPoints, int(knob("S3",2)), int(knob("SEARCH3", 5))}}
 	var d *design
-	for _, stage := range stages {
+	for _, stage := range []struct{ points, steps int }{{160, 6}, {400, int(knob("S2", 3))}} {
 		points, targets := sample(request.Points, standard, stage.points, rng)
-		if d == nil || d.size != len(points) {
-			d = newDesign(p, points)
-		}
-		for steps, searches := stage.steps, stage.searches; steps > 0; steps-- {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
+		d = newDesign(p, points)
+		for range stage.steps {
 			r, inner := condition(d, targets)
-			evidence := measure(r, inner, rng)
-			found := searches > 0 && r.discoverPairs(targets, rng)
-			p.improve(evidence)
-			if searches--; found {
-				steps = max(steps, 3)
-			} else {
-				searches = 0
-			}
-			d.addPairColumns()
-			d.prune()
+			p.improve(measure(r, inner, rng))
 		}
+	}
+	if d.size < len(standard) {
+		d = newDesign(p, request.Points)
+	}
+	if err := d.settle(ctx, standard, rng); err != nil {
+		return nil, err
 	}
 	r, _ := condition(d, standard)
 	r.dimensions, r.scaling = request.Dimensions, scaling
 	debug(r)
 	return r, nil
+}
+
+// settle takes steps until the parts that matter stay as they are. It searches for pairs as long as it finds some,
+// since each that is explained lets weaker ones show.
+func (d *design) settle(ctx context.Context, standard []float64, rng *rand.Rand) error {
+	searching := true
+	for step := range int(knob("MAXS", 7)) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		r, inner := condition(d, standard)
+		evidence := measure(r, inner, rng)
+		searching = searching && step < 5 && r.discoverPairs(standard, rng)
+		change := d.improve(evidence)
+		if knob("DEBUG", 0) == 2 {
+			println(d.size, step, searching, int(100*change), len(d.blocks))
+		}
+		d.addPairColumns()
+		if !searching && change < knob("SETTLED", 0.3) {
+			break
+		}
+	}
+	d.prune()
+	return nil
 }
 
 // scalingOf also heeds the range, since a search that has settled has most targets close together.
@@ -71,9 +85,14 @@ func sample(points [][]float64, targets []float64, count int, rng *rand.Rand) (s
 }
 
 // improve moves each variance to where its part would explain as much as the prior expects of it.
-func (p *prior) improve(e *evidence) {
+// It returns the largest change in a logarithm, among the parts with a fair share of the degrees of freedom.
+func (p *prior) improve(e *evidence) (change float64) {
 	for part, expected := range expectedVariances() {
-		p.variances[part] *= e.parts[part].factor(p.variances[part]/expected, knob("PARTSD", 3))
+		factor := e.parts[part].factor(p.variances[part]/expected, knob("PARTSD", 3))
+		p.variances[part] *= factor
+		if e.share(part, part+1) > 0.05 {
+			change = max(change, math.Abs(math.Log(factor)))
+		}
 	}
 	p.variances[noisePart] = max(p.variances[noisePart], noiseFloor)
 
@@ -91,16 +110,8 @@ func (p *prior) improve(e *evidence) {
 	}
 	p.refresh()
 
-	share := func(from, to int) float64 {
-		var some, all float64
-		for part, b := range e.parts[:noisePart] {
-			if all += b.expected; part >= from && part < to {
-				some += b.expected
-			}
-		}
-		return some / all
-	}
-	p.coupled, p.curved = share(firstPairGroup, allPairsPart) > knob("COUPLED", 0.03), share(allPairsPart, noisePart) > knob("CURVED", 0.03)
+	p.coupled, p.curved = e.share(firstPairGroup, allPairsPart) > knob("COUPLED", 0.03), e.share(allPairsPart, noisePart) > knob("CURVED", 0.03)
+	return change
 }
 
 // factor is MacKay's update, explained / expected, under a log-normal belief with the given deviation.
