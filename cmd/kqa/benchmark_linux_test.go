@@ -91,7 +91,9 @@ func BenchmarkR80(b *testing.B) {
 			var whole, bare time.Duration
 			var pss, rss float64
 			for b.Loop() {
-				elapsed, ended := timeRun(b, program, text, func(pid int) { pss, rss = max(pss, megabytes(pid, "Pss")), max(rss, megabytes(pid, "Rss")) })
+				// Reading a process's memory slows it down, so that has a run of its own.
+				timeRun(b, program, text, func(pid int) { pss, rss = max(pss, megabytes(pid, "Pss")), max(rss, megabytes(pid, "Rss")) })
+				elapsed, ended := timeRun(b, program, text, nil)
 				started := time.Now()
 				trials := runBare(b, text)
 				whole, bare = whole+elapsed, bare+time.Since(started)

@@ -17,10 +17,10 @@ type aim struct {
 	center *observation
 	// weights blend the objectives' targets into one.
 	weights []float64
-	// front has the targets of the feasible observations that no other dominates: with one objective, the best.
+	// front has the targets of the feasible observations that no other dominates: with one objective, the center's.
 	// It is empty while no observation is feasible.
 	front [][]float64
-	// descent is set for one objective without noise, and detour if the center is not the best point but its lead.
+	// descent is set if the center is its lead, and detour if that is not the best point.
 	descent *descent
 	detour  bool
 }
@@ -36,17 +36,20 @@ func (e *Engine) takeAim(ctx context.Context, rng *rand.Rand) (aim, error) {
 		center, mean, err := e.bestByModel(ctx, feasible, contendersPerTrial)
 		return aim{center: center, weights: []float64{1}, front: [][]float64{{mean}}}, err
 	}
-	// The latest of equals, so that the search drifts across a plateau.
-	center := feasible[0]
+	return e.aimAtBest(feasible, rng), nil
+}
+
+// aimAtBest starts from the best observation, or makes a detour once its basin is spent.
+func (e *Engine) aimAtBest(feasible []*observation, rng *rand.Rand) aim {
+	aim := aim{center: feasible[0], weights: []float64{1}}
 	for _, o := range feasible {
-		if o.costs[0] <= center.costs[0] {
-			center = o
+		if o.costs[0] <= aim.center.costs[0] { // the latest of equals, so that the search drifts across a plateau
+			aim.center = o
 		}
 	}
-	aim := aim{center: center, weights: []float64{1}}
 	if e.adaptive {
 		d := e.follow()
-		if d.lead != nil && d.lead.costs[0] > center.costs[0] && rng.Float64() < knob("DETOUR", 0.67) {
+		if d.lead != nil && d.lead.costs[0] > aim.center.costs[0] && rng.Float64() < detourShare {
 			aim.center, aim.detour = d.lead, true
 		}
 		if aim.center == d.lead {
@@ -54,7 +57,7 @@ func (e *Engine) takeAim(ctx context.Context, rng *rand.Rand) (aim, error) {
 		}
 	}
 	aim.front = [][]float64{{e.objectives[0].of(aim.center)}}
-	return aim, nil
+	return aim
 }
 
 func (e *Engine) feasibleObservations() []*observation {

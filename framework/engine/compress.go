@@ -10,7 +10,9 @@ import (
 // diverged, would hide all other differences. Elsewhere it would only bend what a polynomial fits better as it is.
 type compression struct{ origin, scale float64 }
 
-func (c compression) target(cost float64) float64 { return math.Asinh(bounded((cost - c.origin) / c.scale)) }
+func (c compression) target(cost float64) float64 {
+	return math.Asinh(bounded((cost - c.origin) / c.scale))
+}
 func (c compression) cost(target float64) float64 { return c.origin + c.scale*math.Sinh(target) }
 
 // newCompression is linear for about the nearest quarter of the values.
@@ -19,7 +21,7 @@ func newCompression(values []float64, origin float64) compression {
 	if len(distances) == 0 {
 		return compression{origin, 1}
 	}
-	return compression{origin, distances[int(knob("LOG", 0.25)*float64(len(distances)))]}
+	return compression{origin, distances[len(distances)/4]}
 }
 
 // hasHugeValues compares the value farthest from the origin with a fairly near one among the first, which are mostly

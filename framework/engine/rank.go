@@ -35,9 +35,6 @@ type pool struct {
 // offer adds a point unless it is infeasible or known.
 func (c *cycle) offer(pool *pool, point space.Point, source *subspace) {
 	offered := slices.ContainsFunc(pool.offered, func(other space.Point) bool { return slices.Equal(other, point) })
-	if c.aim.detour && source != nil && c.isSpent(c.aim.descent, point) {
-		return
-	}
 	if !offered && c.space.Allows(point) && !c.history.has(point) {
 		pool.offered = append(pool.offered, point)
 		pool.waiting = append(pool.waiting, &contender{forecast: forecast{point: point}, source: source})

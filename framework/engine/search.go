@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/kernel-qa/kqa/framework/plugin"
 	"github.com/kernel-qa/kqa/framework/space"
@@ -32,7 +31,6 @@ func (e *Engine) search(ctx context.Context, next *trial.Trial, shared *round) e
 	} else {
 		chosen, err = c.chooseMinimum(ctx, shared)
 	}
-	c.trace(chosen)
 	next.Point, next.Predicted = chosen.point, e.predictedResults(chosen.objectives)
 	return err
 }
@@ -106,102 +104,6 @@ func (c *cycle) solveOnce(ctx context.Context, shared *round) error {
 		return err
 	}
 	shared.solved, shared.samples = true, samples[0]
-	return nil
-}
-
-// How much an adaptive search tries for one trial.
-var (
-	subspacesPerTrial = int(knob("SUBS", 4))
-	movesPerTrial     = int(knob("MOVES", 4))
-	refinements       = int(knob("REFINE", 1))
-	// samplesRanked bounds the samples of a single job that are ranked for one trial.
-	samplesRanked = 16
-)
-
-// chooseAmongCandidates minimizes posterior draws on several subspaces, adds some single moves,
-// and takes the point that promises most.
-func (c *cycle) chooseAmongCandidates(ctx context.Context, shared *round) (forecast, error) {
-	var pool pool
-	if c.aim.descent != nil {
-		for _, j := range c.overdue(c.aim.descent) {
-			c.offer(&pool, c.movedIn(j, c.center, c.rng), nil)
-		}
-		if len(pool.waiting) > 0 {
-			if err := c.rank(ctx, &pool); err != nil {
-				return forecast{}, err
-			}
-			return pool.best.forecast, nil
-		}
-	}
-	if c.solver.Single {
-		if err := c.solveOnce(ctx, shared); err != nil {
-			return forecast{}, err
-		}
-		for _, sample := range shared.samples {
-			if len(pool.waiting) < samplesRanked {
-				c.offer(&pool, sample, nil)
-			}
-		}
-	} else {
-		regions := make([]*subspace, subspacesPerTrial)
-		for i := range regions {
-			regions[i] = c.randomSubspace(i)
-		}
-		if err := c.offerMinima(ctx, &pool, regions); err != nil {
-			return forecast{}, err
-		}
-	}
-	for range movesPerTrial {
-		c.offer(&pool, c.moved(c.center, c.rng), nil)
-	}
-	if len(pool.waiting) < 2 {
-		point, err := c.walkToNew(c.center, c.rng)
-		if err != nil {
-			return forecast{}, err
-		}
-		c.offer(&pool, point, nil)
-	}
-	if err := c.rank(ctx, &pool); err != nil {
-		return forecast{}, err
-	}
-	return c.refine(ctx, &pool)
-}
-
-// refine solves again around the best candidate, on finer grids, for as long as that helps.
-func (c *cycle) refine(ctx context.Context, pool *pool) (forecast, error) {
-	for range refinements {
-		leader := pool.best
-		if leader.source == nil || !leader.source.coarse {
-			break
-		}
-		if err := c.offerMinima(ctx, pool, []*subspace{c.finer(leader.source, leader.point)}); err != nil {
-			return forecast{}, err
-		}
-		if err := c.rank(ctx, pool); err != nil {
-			return forecast{}, err
-		}
-		if slices.Equal(pool.best.point, leader.point) {
-			break
-		}
-	}
-	return pool.best.forecast, nil
-}
-
-func (c *cycle) offerMinima(ctx context.Context, pool *pool, regions []*subspace) (err error) {
-	for i, region := range regions {
-		if regions[i], err = c.fitted(ctx, region); err != nil {
-			return err
-		}
-	}
-	samples, err := c.solve(ctx, regions)
-	if err != nil {
-		return err
-	}
-	for i, region := range regions {
-		if len(samples[i]) > 0 {
-			c.offer(pool, samples[i][0], region)
-		}
-	}
 	return nil
 }
 

@@ -52,14 +52,15 @@ func everyIndex(count int) []int {
 // randomSubspace frees between one and all dimensions, within a radius from tiny to whole, both on a log scale.
 // No one size suits every problem or stage, and the ranking keeps the one that does.
 func (c *cycle) randomSubspace(index int) *subspace {
+	const greedyShare, localShare = 0.25, 0.67
 	dimensions := len(c.center)
 	stratum := (float64(index%subspacesPerTrial) + c.rng.Float64()) / float64(subspacesPerTrial)
-	count := min(dimensions, int(math.Pow(knob("OVERSIZE", 2)*float64(dimensions), stratum)))
-	region := &subspace{center: c.center, radius: 1, exploration: knob("EXPLORE", 1), prices: c.randomPrices()}
-	if c.rng.Float64() < knob("GREEDY", 0.25) {
+	count := min(dimensions, int(math.Pow(2*float64(dimensions), stratum)))
+	region := &subspace{center: c.center, radius: 1, exploration: 1, prices: c.randomPrices()}
+	if c.rng.Float64() < greedyShare {
 		region.exploration = 0
 	}
-	if c.rng.Float64() < knob("LOCAL", 0.67) {
+	if c.rng.Float64() < localShare {
 		region.radius = c.logUniform(c.smallestRadius(), 1)
 	}
 	if c.rng.IntN(3) == 0 { // neighbours in a list, such as layers or stages, often act together
@@ -142,8 +143,7 @@ func (c *cycle) finer(region *subspace, center space.Point) *subspace {
 
 // levelsFor shares out a budget: a model's size grows with the square of the levels of each free dimension.
 func (c *cycle) levelsFor(free int) int {
-	const fewest, most, mostOnAChip = 5, 64, 8
-	budget := knob("BUDGET", 5000)
+	const budget, fewest, most, mostOnAChip = 5000, 5, 64, 8
 	levels := max(fewest, min(int(math.Sqrt(budget/float64(free))), most))
 	if c.solver.MaxBits > 0 || c.solver.Single {
 		return min(levels, mostOnAChip)

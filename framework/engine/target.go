@@ -186,12 +186,13 @@ const (
 	maxGrowth  = 256
 )
 
-// lastCheckpoint is the number of observations at the latest new fit: one is due whenever they have grown by a quarter.
-// It depends on the count alone, so a resumed study fits where an unbroken one did.
+// lastCheckpoint is the number of observations at the latest new fit: one is due whenever they have grown by a quarter,
+// and less often once fits are costly. It depends on the count alone, so a resumed study fits where an unbroken one did.
 func lastCheckpoint(count int) int {
+	const costlyFit = 200
 	checkpoint := 1
 	for {
-		next := checkpoint + max(1, min(checkpoint/4+max(0,checkpoint-200)/int(knob("GROW",1e9)), maxGrowth))
+		next := checkpoint + max(1, min(checkpoint/4+max(0, checkpoint-costlyFit)/4, maxGrowth))
 		if next > count {
 			return checkpoint
 		}

@@ -3,7 +3,7 @@
 //
 //	k(x, z) = constant
 //	        + Σ_j   effect of variable j              (blocks of one dimension)
-//	        + Σ_ij  joint effect of a chosen pair     (blocks of two dimensions)
+//	        + Σ_ij  joint effect of a chosen pair     (blocks of two: neighbours, and pairs that the data point to)
 //	        + w · s(x, z)²                            (all pairs; s is the inner product of the slopes)
 //	        + Σ_r ρ_r · exp(−distance² / ℓ_r)         (whatever is of higher order)
 //

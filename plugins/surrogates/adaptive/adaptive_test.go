@@ -217,3 +217,23 @@ func TestNoiseIsEstimated(t *testing.T) {
 		}
 	}
 }
+
+func TestInteractingPairsAreFoundAndFadedOnesDropped(t *testing.T) {
+	dimensions := slices.Repeat([]plugin.Dimension{ordered(9), unordered(2)}, 20)
+	f := func(x []float64) float64 { return floats.Sum(x) + 6*x[2]*x[17] - 5*x[8]*x[30] + 3*x[11]*x[39] }
+	r := must(learn(t.Context(), sampled(dimensions, 200, 1, f)))
+	for _, pair := range [][2]int{{2, 17}, {8, 30}, {11, 39}} {
+		if !r.hasPair(pair[0], pair[1]) {
+			t.Errorf("%v was not found", pair)
+		}
+	}
+	if pairs := len(r.blocks) - len(dimensions); pairs > 6 {
+		t.Errorf("%d pairs are kept", pairs)
+	}
+	others := sampled(dimensions, 20, 2, f)
+	for i, got := range must(r.Predict(t.Context(), plugin.PredictRequest{Points: others.Points})) {
+		if math.Abs(got.Mean-others.Targets[i]) > 0.02 {
+			t.Errorf("%v is predicted as %v", others.Targets[i], got.Mean)
+		}
+	}
+}

@@ -9,6 +9,9 @@ import (
 	"github.com/kernel-qa/kqa/plugins/internal/vec"
 )
 
+// maxCurvatureWork bounds the free dimensions times the points of a model with curvature. A larger one gets the slopes alone.
+const maxCurvatureWork = 30_000
+
 // addCurvature adds the all-pairs part and the remainder. Let Δ be the change of the slopes from the center c, and in
 // the inner product s let q_t = Δ·(z_t − c) and p = Δ·c. Then for each observed point,
 //
@@ -17,7 +20,7 @@ import (
 //
 // A scale ℓ that is short beside the candidate's reach is left out: its series diverges there, and its term dies away.
 func (e *expansion) addCurvature() {
-	allPairs, reach := e.variances[allPairsPart], e.reach()/knob("REACH", 2)
+	allPairs, reach := e.variances[allPairsPart], e.reach()/2
 	linear, quadratic := make([]float64, e.size), make([]float64, e.size)
 	var alongCenter, shrinkage float64
 	norm := e.inner(e.center.features, e.center.features)
@@ -44,7 +47,7 @@ func (e *expansion) addCurvature() {
 			e.model.Linear[variable][level] -= shrinkage * e.squaredMove(variable, level)
 		}
 	}
-	if e.curved && float64(len(e.free)*e.size) < knob("CURVEWORK", 3e4) {
+	if e.curved && len(e.free)*e.size < maxCurvatureWork {
 		e.model.Squares = append(e.model.Squares, e.squaresOf(quadratic), e.crossTerm())
 	}
 }

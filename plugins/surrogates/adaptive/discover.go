@@ -36,7 +36,7 @@ func (r *regression) discoverPairs(standard []float64, rng *rand.Rand) bool {
 		return false
 	}
 	before := len(r.blocks)
-	threshold := knob("PAIRT", 0.8) * math.Log(candidates)
+	threshold := 0.8 * math.Log(candidates)
 	for _, chosen := range r.selectForward(r.screen(signals, rng), standard, threshold) {
 		if first, second := chosen.first.dimension, chosen.second.dimension; !r.hasPair(first, second) {
 			r.addPair(first, second, firstFoundGroup)
@@ -105,7 +105,7 @@ func (r *regression) selectForward(products []product, standard []float64, thres
 	for len(chosen) < len(products) {
 		best, squared := 0, 1.0
 		// The scale of what is left is estimated anew, since the first choices may explain most of it.
-		variance := max(vec.Dot(residual, residual)/float64(r.size-len(chosen)), knob("PAIRV", 0.1))
+		variance := max(vec.Dot(residual, residual)/float64(r.size-len(chosen)), 0.1)
 		for i, w := range whitened {
 			if along := vec.Dot(w, residual); along*along > squared*variance*(vec.Dot(w, w)+1e-9) {
 				best, squared = i, along*along/(variance*(vec.Dot(w, w)+1e-9))

@@ -20,7 +20,7 @@ func learn(ctx context.Context, request plugin.FitRequest) (*regression, error) 
 	p := newPrior(request.Dimensions)
 
 	var d *design
-	for _, stage := range []struct{ points, steps int }{{160, 6}, {400, int(knob("S2", 3))}} {
+	for _, stage := range []struct{ points, steps int }{{160, 6}, {400, 3}} {
 		points, targets := sample(request.Points, standard, stage.points, rng)
 		d = newDesign(p, points)
 		for range stage.steps {
@@ -36,27 +36,24 @@ func learn(ctx context.Context, request plugin.FitRequest) (*regression, error) 
 	}
 	r, _ := condition(d, standard)
 	r.dimensions, r.scaling = request.Dimensions, scaling
-	debug(r)
 	return r, nil
 }
 
 // settle takes steps until the parts that matter stay as they are. It searches for pairs as long as it finds some,
 // since each that is explained lets weaker ones show.
 func (d *design) settle(ctx context.Context, standard []float64, rng *rand.Rand) error {
+	const maxSteps, slightChange = 7, 0.3
 	searching := true
-	for step := range int(knob("MAXS", 7)) {
+	for step := range maxSteps {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		r, inner := condition(d, standard)
 		evidence := measure(r, inner, rng)
-		searching = searching && step < 5 && r.discoverPairs(standard, rng)
+		searching = searching && step < maxSteps-2 && r.discoverPairs(standard, rng)
 		change := d.improve(evidence)
-		if knob("DEBUG", 0) == 2 {
-			println(d.size, step, searching, int(100*change), len(d.blocks))
-		}
 		d.addPairColumns()
-		if !searching && change < knob("SETTLED", 0.3) {
+		if !searching && change < slightChange {
 			break
 		}
 	}
@@ -87,10 +84,12 @@ func sample(points [][]float64, targets []float64, count int, rng *rand.Rand) (s
 // improve moves each variance to where its part would explain as much as the prior expects of it.
 // It returns the largest change in a logarithm, among the parts with a fair share of the degrees of freedom.
 func (p *prior) improve(e *evidence) (change float64) {
+	const partDeviation, relevanceDeviation = 3, 1 // of the beliefs about their logarithms
+	const slightShare, fairShare = 0.03, 0.05
 	for part, expected := range expectedVariances() {
-		factor := e.parts[part].factor(p.variances[part]/expected, knob("PARTSD", 3))
+		factor := e.parts[part].factor(p.variances[part]/expected, partDeviation)
 		p.variances[part] *= factor
-		if e.share(part, part+1) > 0.05 {
+		if e.share(part, part+1) > fairShare {
 			change = max(change, math.Abs(math.Log(factor)))
 		}
 	}
@@ -101,7 +100,7 @@ func (p *prior) improve(e *evidence) (change float64) {
 		blocks, balances := p.blocks[span[0]:span[1]], e.blocks[span[0]:span[1]]
 		var total float64
 		for i := range blocks {
-			blocks[i].relevance *= math.Sqrt(balances[i].factor(blocks[i].relevance, knob("RELSD", 1)))
+			blocks[i].relevance *= math.Sqrt(balances[i].factor(blocks[i].relevance, relevanceDeviation))
 			total += math.Log(blocks[i].relevance)
 		}
 		for i := range blocks {
@@ -110,7 +109,7 @@ func (p *prior) improve(e *evidence) (change float64) {
 	}
 	p.refresh()
 
-	p.coupled, p.curved = e.share(firstPairGroup, allPairsPart) > knob("COUPLED", 0.03), e.share(allPairsPart, noisePart) > knob("CURVED", 0.03)
+	p.coupled, p.curved = e.share(firstPairGroup, allPairsPart) > slightShare, e.share(allPairsPart, noisePart) > slightShare
 	return change
 }
 
@@ -120,5 +119,5 @@ func (b balance) factor(ratio, deviation float64) float64 {
 	const damping, largestStep = 0.2, 30.0
 	pull := 2 * math.Log(ratio) / (deviation * deviation)
 	factor := (max(0, b.explained) + max(0, -pull) + damping) / (max(0, b.expected) + max(0, pull) + damping)
-	return max(1/largestStep, min(math.Pow(factor, knob("OVER", 1)), largestStep))
+	return max(1/largestStep, min(factor, largestStep))
 }

@@ -79,7 +79,7 @@ func expectedVariances() (variances [parts]float64) {
 	for a, first := range classes {
 		for b, second := range classes {
 			variances[firstPairGroup+a*pairClasses+b] = 0.04 * first * second
-			variances[firstFoundGroup+a*pairClasses+b] = knob("FOUNDV", 0.2) * first * second
+			variances[firstFoundGroup+a*pairClasses+b] = 0.2 * first * second
 		}
 	}
 	variances[allPairsPart] = 0.15
@@ -131,7 +131,7 @@ func (p *prior) refresh() {
 	var total float64
 	for j, b := range p.bases {
 		if b.slopes > 0 {
-			p.slopeWeights[j] = math.Pow(p.blocks[j].relevance, knob("SLOPEPOW", 0.5))
+			p.slopeWeights[j] = math.Sqrt(p.blocks[j].relevance)
 			total += p.slopeWeights[j]
 		}
 	}

@@ -10,6 +10,7 @@ import (
 // such curvature out of the models. A small design keeps everything, since there the work is slight.
 func (d *design) prune() {
 	const smallDesign = 8000 // points times dimensions
+	const fadedShare = 0.01  // of the variance of the median dimension
 	dimensions := len(d.bases)
 	if d.size*dimensions < smallDesign {
 		return
@@ -18,7 +19,7 @@ func (d *design) prune() {
 	for i, b := range d.blocks {
 		variances[i] = floats.Sum(d.weights[b.start:b.end])
 	}
-	faded := knob("FADED", 0.01) * slices.Sorted(slices.Values(variances[:dimensions]))[dimensions/2]
+	faded := fadedShare * slices.Sorted(slices.Values(variances[:dimensions]))[dimensions/2]
 	d.curved = d.curved && floats.Sum(d.variances[allPairsPart:noisePart]) > faded*float64(dimensions)
 
 	pairs, columns := slices.Clone(d.blocks[dimensions:]), slices.Clone(d.columns[dimensions:])

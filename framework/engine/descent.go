@@ -2,7 +2,6 @@ package engine
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/kernel-qa/kqa/framework/space"
@@ -20,9 +19,20 @@ type descent struct {
 	stalled int
 	// tried has, for each dimension, the count of observations when it was last changed alone.
 	tried []int
-	// negligible is a gain too small to end a stall.
+	// negligible is a gain too small to end a stall: about a thousandth of the latest ones.
 	negligible float64
 }
+
+const (
+	// A basin is spent after so many observations without a gain, and two more for each dimension.
+	patience = 20
+	// basinSize bounds the squared distance within a basin, as a share of that between two random points.
+	basinSize = 0.15
+	// Only so many basins are remembered, which bounds the work in a long study.
+	maxSpent = 32
+	// detourShare of the trials start from the lead while it is not the best point.
+	detourShare = 0.67
+)
 
 // follow takes in the new observations.
 func (e *Engine) follow() *descent {
@@ -40,7 +50,7 @@ func (e *Engine) follow() *descent {
 		if o.feasible {
 			e.compete(d, o)
 		}
-		if d.lead != nil && d.stalled >= int(knob("PAT0", 20)+knob("PAT", 2)*float64(len(e.dimensions))) {
+		if d.lead != nil && d.stalled >= patience+2*len(e.dimensions) {
 			e.abandon(d, observed.attempted[:d.seen])
 		}
 	}
@@ -59,11 +69,12 @@ func onlyChange(from, to space.Point) (changed int, alone bool) {
 	return changed, alone
 }
 
+// compete makes a feasible observation the best or the lead, if it is. The latest of equals leads.
 func (e *Engine) compete(d *descent, o *observation) {
 	cost := o.costs[0]
 	if d.best == nil || cost < d.best.costs[0]-d.negligible {
 		if d.best != nil {
-			d.negligible = max(d.negligible/2, knob("NEGL", 1e-3)*(d.best.costs[0]-cost))
+			d.negligible = max(d.negligible/2, (d.best.costs[0]-cost)/1000)
 		}
 		d.best = o
 		d.spent = slices.DeleteFunc(d.spent, func(basin space.Point) bool { return e.sameBasin(basin, o.point) })
@@ -76,9 +87,6 @@ func (e *Engine) compete(d *descent, o *observation) {
 	}
 	d.lead = o
 }
-
-// Only so many basins are remembered, which bounds the work in a long study.
-const maxSpent = 32
 
 // abandon marks the lead's basin as spent, and starts from the best observation outside all such.
 func (e *Engine) abandon(d *descent, observed []*observation) {
@@ -109,19 +117,20 @@ func (e *Engine) sameBasin(a, b space.Point) bool {
 			squared++
 		}
 	}
-	return squared < knob("BASIN", 0.15)*random
+	return squared < basinSize*random
 }
 
-// overdue returns the dimensions that have gone longest without being changed alone, if the search has stalled.
-// It leaves out those that were tried during this stall.
+// overdue returns some dimensions to change alone: ever more often as a stall goes on, and those first that have waited
+// longest. A model that takes rare interactions for noise can overlook them for good. Dimensions with many ordered
+// levels are left out, since a blind move there seldom gains.
 func (c *cycle) overdue(d *descent) []int {
-	stalled := float64(d.stalled)
-	if c.rng.Float64() >= math.Min(knob("SWEEPMAX", 0.67), (stalled-knob("SWEEP0", 3))/(stalled+knob("SWEEP1", 6))) {
+	const count, fewLevels, largestChance = 8, 8, 0.67
+	if stalled := float64(d.stalled); c.rng.Float64() >= min((stalled-3)/(stalled+6), largestChance) {
 		return nil
 	}
-	dimensions := slices.DeleteFunc(c.rng.Perm(len(d.tried)), func(j int) bool { 
-		return d.tried[j] > d.seen-d.stalled || c.dimensions[j].Ordered && len(c.grids[j]) > int(knob("SWEEPLEVELS", 8))
+	dimensions := slices.DeleteFunc(c.rng.Perm(len(d.tried)), func(j int) bool {
+		return d.tried[j] > d.seen-d.stalled || c.dimensions[j].Ordered && len(c.grids[j]) > fewLevels
 	})
 	slices.SortStableFunc(dimensions, func(a, b int) int { return cmp.Compare(d.tried[a], d.tried[b]) })
-	return dimensions[:min(len(dimensions), int(knob("OVERDUE", 8)))]
+	return dimensions[:min(len(dimensions), count)]
 }
