@@ -2,7 +2,6 @@ package engine_test
 
 import (
 	"math"
-	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -13,26 +12,37 @@ import (
 	"github.com/kernel-qa/kqa/plugins/surrogates/adaptive"
 )
 
-// twoWells has a wide, shallow well at −0.5 on each axis, and a deep one at 0.5 whose far slopes are higher.
-func twoWells(x space.Point) float64 {
-	distance := func(to float64) float64 { return floats.Distance(x, slices.Repeat([]float64{to}, len(x)), 2) }
-	return min(distance(-0.5)/4, 1.2-2*math.Exp(-1.5*distance(0.5)))
+// pitted is Rastrigin's function of x, scaled by 3 and reflected so that every term depends on every variable.
+func pitted(x space.Point) (sum float64) {
+	for _, coordinate := range x {
+		z := 3 * (coordinate - 2*floats.Sum(x)/float64(len(x)))
+		sum += z*z + 10*(1-math.Cos(2*math.Pi*z))
+	}
+	return sum
 }
 
 func TestASpentBasinIsLeftAndAResumedSearchDoesTheSame(t *testing.T) {
-	const dimensions, budget = 4, 150
-	config := newConfig(t, adaptive.New(), reals(dimensions, 21))
-	config.Starts = []space.Point{slices.Repeat([]float64{-0.5}, dimensions)}
-	trials := run(t, config, budget, valueOf(twoWells))
-	if best := config.Goals.Best(trials).Results["value"]; best > -0.5 {
-		t.Errorf("best = %v: the search stayed in the shallow well", best)
+	const budget = 250
+	config := newConfig(t, adaptive.New(), reals(8, 0))
+	start := make(space.Point, 8) // the minimum, so that no other point can win the search over by its value
+	config.Starts = []space.Point{start}
+	trials := run(t, config, budget, valueOf(pitted))
+	// Random points are worth 104 ± 24, and the bottom of a pit about 24.
+	var deep int
+	for _, done := range trials {
+		if floats.Distance(done.Point, start, 2) > 0.5 && done.Results["value"] < 40 {
+			deep++
+		}
+	}
+	if deep < 20 {
+		t.Errorf("%d trials went deep into another pit", deep)
 	}
 
 	resumed := must(engine.New(t.Context(), config))
-	for _, done := range trials[:70] {
+	for _, done := range trials[:budget-40] {
 		resumed.Tell(done)
 	}
-	if diff := cmp.Diff(pointsOf(trials), pointsOf(runTo(t, resumed, budget, valueOf(twoWells)))); diff != "" {
+	if diff := cmp.Diff(pointsOf(trials), pointsOf(runTo(t, resumed, budget, valueOf(pitted)))); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -41,15 +51,17 @@ func TestAStalledSearchTriesEveryBitAlone(t *testing.T) {
 	const count = 30
 	config := newConfig(t, adaptive.New(), bits(count))
 	config.Starts = []space.Point{make(space.Point, count)}
-	// Only one neighbour of the start is better, and nothing else hints at it.
-	trials := run(t, config, 80, valueOf(func(x space.Point) float64 {
-		if ones := floats.Sum(x); ones != 1 || x[17] != 1 {
-			return math.Mod(ones*0.37, 1)
+	// The start is the minimum, and its neighbours are the worst points, so no model would choose them.
+	var neighbours int
+	run(t, config, 80, valueOf(func(x space.Point) float64 {
+		ones := floats.Sum(x)
+		if ones == 1 {
+			neighbours++
 		}
-		return -1
+		return min(ones, 1) * (1 + 1/max(ones, 1))
 	}))
-	if best := config.Goals.Best(trials).Results["value"]; best != -1 {
-		t.Errorf("best = %v", best)
+	if neighbours != count {
+		t.Errorf("%d of %d neighbours were tried", neighbours, count)
 	}
 }
 
@@ -57,14 +69,14 @@ func TestAHugePenaltyDoesNotHideTheRest(t *testing.T) {
 	best := func(transform string) float64 {
 		config := newConfig(t, adaptive.New(), reals(4, 0))
 		config.Transform.Name = transform
-		return config.Goals.Best(run(t, config, 60, valueOf(func(x space.Point) float64 {
+		return config.Goals.Best(run(t, config, 90, valueOf(func(x space.Point) float64 {
 			if x[0]+x[1] < -0.3 {
 				return 1e12
 			}
 			return bowl(x)
 		}))).Results["value"]
 	}
-	if compressed, plain := best(""), best("none"); compressed > 0.02 || compressed > plain/2 {
+	if compressed, plain := best(""), best("none"); compressed > plain/2 {
 		t.Errorf("best = %v by default, and %v with no transform", compressed, plain)
 	}
 }

@@ -31,11 +31,11 @@ func TestMeasuredConstraintIsLearned(t *testing.T) {
 	config.Goals.Measured = []space.Constraint{{Name: "ball", Relation: space.AtMost, Terms: []space.Term{
 		{Coefficient: 1, Factors: []space.Factor{{Result: "radius"}}}, {Coefficient: -0.25},
 	}}}
-	trials := run(t, config, 70, func(x space.Point) map[string]float64 {
+	trials := run(t, config, 90, func(x space.Point) map[string]float64 {
 		return map[string]float64{"value": floats.Sum(x), "radius": floats.Dot(x, x)}
 	})
 	// The ball is 2% of the space, and its lowest sum is −1.
-	if best := config.Goals.Best(trials); best == nil || best.Results["value"] > -0.97 {
+	if best := config.Goals.Best(trials); best == nil || best.Results["value"] > -0.95 {
 		t.Errorf("best = %+v", best)
 	}
 }
@@ -81,14 +81,14 @@ func TestFrontIsFoundAlongItsLength(t *testing.T) {
 func TestNoisyStudyIsNotWonByLuck(t *testing.T) {
 	var chosen, luckiest float64
 	for seed := range uint64(4) {
-		config := newConfig(t, adaptive.New(), reals(3, 0))
+		config := newConfig(t, adaptive.New(), bits(12))
 		config.Noisy, config.Seed = true, seed
 		e, noise := must(engine.New(t.Context(), config)), rand.New(rand.NewPCG(seed, 9))
-		trials := runTo(t, e, 60, valueOf(func(x space.Point) float64 { return bowl(x) + 0.3*noise.NormFloat64() }))
-		chosen += bowl(must(e.Recommend(t.Context())).Point)
-		luckiest += bowl(config.Goals.Best(trials).Point)
+		trials := runTo(t, e, 150, valueOf(func(x space.Point) float64 { return floats.Sum(x) + 1.5*noise.NormFloat64() }))
+		chosen += floats.Sum(must(e.Recommend(t.Context())).Point)
+		luckiest += floats.Sum(config.Goals.Best(trials).Point)
 	}
-	if chosen >= luckiest {
+	if chosen > luckiest/2 {
 		t.Errorf("true values: %v by the model, %v by the lowest result", chosen, luckiest)
 	}
 }

@@ -113,6 +113,7 @@ func (e *Engine) fitTarget(ctx context.Context, t *target, data []*observation, 
 			Points:     e.units(pointsOf(t.members)...),
 			Targets:    t.targets(e.config.Initial),
 			Seed:       e.random(0, fitStream).Uint64(),
+			Noisy:      e.config.Noisy,
 		})
 		if err != nil {
 			return err

@@ -33,7 +33,10 @@ type regression struct {
 func packPoints(points [][]float64) [][]byte { return wire.Map(points, wire.Pack[float64]) }
 
 func (s *surrogate) Fit(ctx context.Context, request plugin.FitRequest) (plugin.Regression, error) {
-	fit := &kqav1.FitRequest{Name: request.Name, Points: packPoints(request.Points), Targets: wire.Pack(slices.Clone(request.Targets)), Seed: request.Seed}
+	fit := &kqav1.FitRequest{
+		Name: request.Name, Points: packPoints(request.Points), Targets: wire.Pack(slices.Clone(request.Targets)),
+		Seed: request.Seed, Noisy: request.Noisy,
+	}
 	positions := map[*qubo.Codebook]*uint32{}
 	for _, dimension := range request.Dimensions {
 		if codebook := dimension.Codebook; codebook != nil && positions[codebook] == nil {

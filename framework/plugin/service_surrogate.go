@@ -41,7 +41,7 @@ func (s *surrogateService) Fit(ctx context.Context, request *kqav1.FitRequest) (
 	}
 	delete(s.regressions, request.GetName())
 	regression, err := s.surrogate.Fit(ctx, FitRequest{
-		Name: request.GetName(), Dimensions: dimensions, Points: points, Targets: targets, Seed: request.GetSeed(),
+		Name: request.GetName(), Dimensions: dimensions, Points: points, Targets: targets, Seed: request.GetSeed(), Noisy: request.GetNoisy(),
 	})
 	if err != nil {
 		return nil, ownError(err)

@@ -36,6 +36,8 @@ type FitRequest struct {
 	Points     [][]float64
 	Targets    []float64
 	Seed       uint64
+	// Noisy is set if the study says that a point would give another result if evaluated again.
+	Noisy bool
 }
 
 // Dimension describes one coordinate of the points.

@@ -111,7 +111,7 @@ func TestAnswersDoNotDependOnBatchingOrEarlierCalls(t *testing.T) {
 
 // refitted gives a regression with chosen variances.
 func refitted(request plugin.FitRequest, change func(p *prior)) *regression {
-	p := newPrior(request.Dimensions)
+	p := newPrior(request.Dimensions, false)
 	p.coupled, p.curved = true, true
 	change(p)
 	p.refresh()
@@ -178,9 +178,9 @@ func TestDrawsSpreadAsThePosteriorDoes(t *testing.T) {
 
 func TestEvidenceIsTheSlopeOfTheMarginalLikelihood(t *testing.T) {
 	request := sampled(mixed, 30, 1, tangled)
-	p, y := newPrior(mixed), mat.NewVecDense(30, request.Targets)
+	p, y := newPrior(mixed, false), mat.NewVecDense(30, request.Targets)
 	likelihood := func(part int, factor float64) float64 {
-		changed := newPrior(mixed)
+		changed := newPrior(mixed, false)
 		changed.variances[part] *= factor
 		changed.refresh()
 		k := denseKernel(changed, request.Points)

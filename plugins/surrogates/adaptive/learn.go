@@ -17,7 +17,7 @@ func learn(ctx context.Context, request plugin.FitRequest) (*regression, error) 
 	rng := rand.New(rand.NewPCG(request.Seed, 0))
 	scaling := scalingOf(request.Targets)
 	standard := scaling.apply(request.Targets)
-	p := newPrior(request.Dimensions)
+	p := newPrior(request.Dimensions, request.Noisy)
 
 	var d *design
 	for _, stage := range []struct{ points, steps int }{{160, 6}, {400, 3}} {
@@ -86,7 +86,7 @@ func sample(points [][]float64, targets []float64, count int, rng *rand.Rand) (s
 func (p *prior) improve(e *evidence) (change float64) {
 	const partDeviation, relevanceDeviation = 3, 1 // of the beliefs about their logarithms
 	const slightShare, fairShare = 0.03, 0.05
-	for part, expected := range expectedVariances() {
+	for part, expected := range p.expected {
 		factor := e.parts[part].factor(p.variances[part]/expected, partDeviation)
 		p.variances[part] *= factor
 		if e.share(part, part+1) > fairShare {

@@ -30,9 +30,10 @@ type prior struct {
 	// blocks begins with one for each dimension; the pairs follow.
 	blocks []block
 	// touching lists the blocks of pairs that each dimension is in.
-	touching  [][]int
-	features  int
-	variances [parts]float64
+	touching [][]int
+	features int
+	// expected has the variances that are believed before any data.
+	variances, expected [parts]float64
 
 	// Models leave out the couplings of pairs, or the curvature, where the data show next to none.
 	coupled, curved bool
@@ -54,8 +55,9 @@ type block struct {
 
 const noDimension = -1
 
-func newPrior(dimensions []plugin.Dimension) *prior {
-	p := &prior{touching: make([][]int, len(dimensions)), variances: expectedVariances()}
+func newPrior(dimensions []plugin.Dimension, noisy bool) *prior {
+	p := &prior{touching: make([][]int, len(dimensions)), expected: expectedVariances(noisy)}
+	p.variances = p.expected
 	for j, dimension := range dimensions {
 		b := newBasis(dimension)
 		p.bases = append(p.bases, b)
@@ -70,7 +72,7 @@ func newPrior(dimensions []plugin.Dimension) *prior {
 }
 
 // expectedVariances is what is believed before any data: mostly a smooth trend in each variable.
-func expectedVariances() (variances [parts]float64) {
+func expectedVariances(noisy bool) (variances [parts]float64) {
 	copy(variances[:], []float64{0.4, 0.3, 0.2, 0.03, 0.02})
 	for band := range bandEnds {
 		variances[firstBandGroup+band] = 0.03 / float64(1+band)
@@ -87,6 +89,13 @@ func expectedVariances() (variances [parts]float64) {
 		variances[firstRemainderPart+scale] = 0.1 * math.Pow(0.25, float64(scale))
 	}
 	variances[noisePart] = 1e-3
+	// Data without repeats cannot tell noise from a remainder of short scale, so the study's word decides.
+	if noisy {
+		for scale := range remainderScales {
+			variances[firstRemainderPart+scale] *= math.Pow(0.1, float64(scale))
+		}
+		variances[noisePart] = 0.05
+	}
 	return variances
 }
 

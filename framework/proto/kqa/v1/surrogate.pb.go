@@ -33,8 +33,10 @@ type FitRequest struct {
 	// float64[]: each point has one coordinate per dimension.
 	Points [][]byte `protobuf:"bytes,4,rep,name=points,proto3" json:"points,omitempty"`
 	// float64[]: one per point.
-	Targets       []byte `protobuf:"bytes,5,opt,name=targets,proto3" json:"targets,omitempty"`
-	Seed          uint64 `protobuf:"varint,6,opt,name=seed,proto3" json:"seed,omitempty"`
+	Targets []byte `protobuf:"bytes,5,opt,name=targets,proto3" json:"targets,omitempty"`
+	Seed    uint64 `protobuf:"varint,6,opt,name=seed,proto3" json:"seed,omitempty"`
+	// The study says that a point would give another result if evaluated again.
+	Noisy         bool `protobuf:"varint,7,opt,name=noisy,proto3" json:"noisy,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -109,6 +111,13 @@ func (x *FitRequest) GetSeed() uint64 {
 		return x.Seed
 	}
 	return 0
+}
+
+func (x *FitRequest) GetNoisy() bool {
+	if x != nil {
+		return x.Noisy
+	}
+	return false
 }
 
 // One coordinate of the points.
@@ -703,7 +712,7 @@ var File_kqa_v1_surrogate_proto protoreflect.FileDescriptor
 
 const file_kqa_v1_surrogate_proto_rawDesc = "" +
 	"\n" +
-	"\x16kqa/v1/surrogate.proto\x12\x06kqa.v1\x1a\x12kqa/v1/model.proto\"\xc9\x01\n" +
+	"\x16kqa/v1/surrogate.proto\x12\x06kqa.v1\x1a\x12kqa/v1/model.proto\"\xdf\x01\n" +
 	"\n" +
 	"FitRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x121\n" +
@@ -713,7 +722,8 @@ const file_kqa_v1_surrogate_proto_rawDesc = "" +
 	"\tcodebooks\x18\x03 \x03(\v2\x10.kqa.v1.CodebookR\tcodebooks\x12\x16\n" +
 	"\x06points\x18\x04 \x03(\fR\x06points\x12\x18\n" +
 	"\atargets\x18\x05 \x01(\fR\atargets\x12\x12\n" +
-	"\x04seed\x18\x06 \x01(\x04R\x04seed\"\x81\x01\n" +
+	"\x04seed\x18\x06 \x01(\x04R\x04seed\x12\x14\n" +
+	"\x05noisy\x18\a \x01(\bR\x05noisy\"\x81\x01\n" +
 	"\tDimension\x12\x18\n" +
 	"\aordered\x18\x01 \x01(\bR\aordered\x12\x12\n" +
 	"\x04grid\x18\x02 \x01(\fR\x04grid\x12\x18\n" +
