@@ -137,4 +137,3 @@ func columns(seeds []uint64, methods ...string) []report.Column {
 	}
 	return all
 }
-

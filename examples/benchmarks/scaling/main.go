@@ -126,7 +126,9 @@ func (b *benchmark) manyTrials(ctx context.Context) ([][]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	label := func(last int) string { return fmt.Sprintf("A trial of a rotated r20, at trials %d to %d", last-window, last) }
+	label := func(last int) string {
+		return fmt.Sprintf("A trial of a rotated r20, at trials %d to %d", last-window, last)
+	}
 	rows := pair("ms", label(early), o.milliseconds(early-window, early), label(late), o.milliseconds(late-window, late))
 	if o.peakMemory > 0 {
 		rows = append(rows, []string{"Peak memory of that run, all processes together", fmt.Sprintf("%d MB", o.peakMemory/1e6), ""})
