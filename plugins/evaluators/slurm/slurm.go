@@ -72,6 +72,9 @@ func (e *evaluator) Evaluate(ctx context.Context, trial plugin.Trial) (plugin.Ev
 	defer cancel()
 	defer context.AfterFunc(e.closing, cancel)()
 
+	if err := checkCommands(); err != nil {
+		return plugin.Evaluation{}, err
+	}
 	prepared, err := e.plan.Job(trial)
 	if err != nil {
 		return plugin.Evaluation{}, err
@@ -89,6 +92,9 @@ func (e *evaluator) Evaluate(ctx context.Context, trial plugin.Trial) (plugin.Ev
 	case err == nil:
 		return batch.outcome(final)
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		if batch.has(statusFile) && !batch.has(withdrawnFile) {
+			return batch.outcome(entry{}) // It finished since the last query.
+		}
 		reason := "timed out, its wait in the queue included"
 		if err := cancelJobs(batch); err != nil {
 			reason += fmt.Sprintf(", and its job %s could not be cancelled: %v", batch.Name, err)
@@ -121,16 +127,16 @@ func (e *evaluator) submitOnce(ctx context.Context, batch batchJob) error {
 	if err := batch.prepare(); err != nil {
 		return err
 	}
-	receipt, err := batch.submit(e.flags)
-	if err == nil {
+	receipt, refusal := batch.submit(e.flags)
+	if refusal == nil {
 		_ = os.WriteFile(batch.path(receiptFile), receipt, 0o666) // Without it the next run asks the queue.
 		return nil
 	}
 	// sbatch may give up on a slow controller that has taken the job all the same.
-	if jobs, _ := listJobs(); jobs[batch.Name].wasAccepted() {
-		return nil
+	if found, err := e.wasSubmitted(ctx, batch); found || err != nil {
+		return err
 	}
-	return &plugin.Failure{Message: err.Error(), Transient: true}
+	return &plugin.Failure{Message: refusal.Error(), Transient: true}
 }
 
 func (e *evaluator) wasSubmitted(ctx context.Context, batch batchJob) (bool, error) {
