@@ -156,10 +156,11 @@ func (j *Job) Finish(exitStatus int, stdout, output *Tail) (plugin.Evaluation, e
 			return plugin.Evaluation{}, j.Fail(fmt.Sprintf("left a result file that cannot be read: %v", err), output)
 		}
 	}
-	if text.Cut() {
+	lines, cut := text.wholeLines()
+	if cut {
 		source = fmt.Sprintf("the last %d MiB of %s", MaxResultBytes>>20, source)
 	}
-	results, err := j.plan.reader.Read(text.WholeLines())
+	results, err := j.plan.reader.Read(lines)
 	if err != nil {
 		return plugin.Evaluation{}, j.Fail(fmt.Sprintf("gave no results in %s: %v", source, err), output)
 	}

@@ -52,19 +52,12 @@ func (t *Tail) kept() (data []byte, cut bool) {
 	return t.data[max(len(t.data)-t.limit, 0):], t.written > int64(t.limit)
 }
 
-// Cut reports whether the beginning has been dropped.
-func (t *Tail) Cut() bool {
-	_, cut := t.kept()
-	return cut
-}
-
-// WholeLines returns the bytes kept, less a first line that lost its beginning: it could hold half a number.
-func (t *Tail) WholeLines() []byte {
-	data, cut := t.kept()
-	if cut {
+// wholeLines returns the bytes kept, less a first line that lost its beginning: it could hold half a number.
+func (t *Tail) wholeLines() (data []byte, cut bool) {
+	if data, cut = t.kept(); cut {
 		_, data, _ = bytes.Cut(data, []byte("\n"))
 	}
-	return data
+	return data, cut
 }
 
 // String returns the bytes kept as valid UTF-8, which the protocol requires.

@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -143,19 +142,4 @@ func followWithinOrigin(next *http.Request, earlier []*http.Request) error {
 		return http.ErrUseLastResponse
 	}
 	return nil
-}
-
-// IsUnknown reports whether the error leaves open that the request took effect.
-func IsUnknown(err error) bool {
-	var failure *Error
-	return errors.As(err, &failure) && failure.Unknown
-}
-
-// Status returns the HTTP status behind an error, or 0.
-func Status(err error) int {
-	var failure *Error
-	if errors.As(err, &failure) {
-		return failure.Status
-	}
-	return 0
 }
