@@ -124,6 +124,10 @@ func (h *Host) spawn(entry Entry, cmd *exec.Cmd) (*process, error) {
 }
 
 func (h *Host) log(entry Entry, line []byte) {
+	// An evaluator that is still waiting has no answer in which to say why.
+	if warning, isWarning := strings.CutPrefix(string(line), "[WARN] "); isWarning && entry.Builtin != nil {
+		h.notify(fmt.Sprintf("%s: %s", entry, strings.TrimSpace(warning)))
+	}
 	if h.config.Log != nil {
 		h.logMutex.Lock()
 		defer h.logMutex.Unlock()

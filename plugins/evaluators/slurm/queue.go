@@ -105,6 +105,7 @@ func (q *queue) run() {
 
 	current.jobs, current.err = q.list()
 	if current.err != nil && !q.failing {
+		// The host shows the user a line with this prefix.
 		fmt.Fprintf(os.Stderr, "[WARN] waiting for Slurm to answer: %v\n", current.err)
 	}
 	q.failing = current.err != nil
