@@ -39,7 +39,7 @@ func (s *solver) Describe() plugin.Description {
 		},
 		{
 			Name: "reads", Type: plugin.Int, Min: new(1.0), Max: new(1e9),
-			Doc: "Independent runs on each problem, shared among the cores. By default as many as fit in time_limit, or else in about a millisecond's work.",
+			Doc: "Independent runs on each problem, shared among the cores. By default as many as fit in time_limit, or else in about 0.3 ms of work.",
 		},
 		{
 			Name: "time_limit", Type: plugin.Duration, Min: new(0.001),

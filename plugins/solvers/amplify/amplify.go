@@ -33,7 +33,7 @@ func (*solver) Describe() plugin.Description {
 	return plugin.Description{
 		Name:    "amplify",
 		Version: "1.0.0",
-		Summary: "Fixstars Amplify AE, a paid GPU annealer in the cloud. The token is read from " + tokenVariable + ".",
+		Summary: "Fixstars Amplify AE, a GPU annealer in the cloud.",
 		Options: append([]plugin.Option{
 			{Name: "time_limit", Type: plugin.Duration, Default: time.Second, Min: new(0.001), Doc: "GPU time for each job."},
 			{Name: "gpus", Type: plugin.Int, Default: int64(1), Min: new(0.0), Doc: "GPUs for each job; 0 takes all that the plan allows."},

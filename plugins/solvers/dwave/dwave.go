@@ -57,7 +57,7 @@ func (*solver) Describe() plugin.Description {
 	return plugin.Description{
 		Name:    "dwave",
 		Version: "1.0.0",
-		Summary: "D-Wave's paid quantum annealers and hybrid solver. The token is read from DWAVE_API_TOKEN or dwave.conf.",
+		Summary: "D-Wave's quantum annealers and hybrid solver in the cloud, with the settings of Ocean's dwave.conf.",
 		Options: append([]plugin.Option{
 			{Name: "mode", Type: plugin.String, Default: modeQPU, Choices: []string{modeQPU, modeHybrid},
 				Doc: "A Pegasus or Zephyr QPU, or the hybrid solver for binary quadratic models."},
