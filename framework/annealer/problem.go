@@ -12,6 +12,9 @@ import (
 	"github.com/kernel-qa/kqa/framework/qubo"
 )
 
+// maxDenseBits bounds the expansion of a sum of squares, which has an entry for each pair of bits: 8 GiB at this size.
+const maxDenseBits = 1 << 15
+
 // encodedProblem is a problem together with its form in bits.
 type encodedProblem struct {
 	plugin.Problem
@@ -25,9 +28,8 @@ type encodedProblem struct {
 // Expansion is a problem as one unconstrained QUBO.
 type Expansion struct {
 	// QUBO equals the model where all words are codewords and the penalties of the constraints are 0.
-	// Its bits are those of Encoding, followed by the slack bits of inequalities.
-	QUBO     *qubo.QUBO
-	Encoding *qubo.Encoding
+	// Its bits are the codewords of the variables in order, followed by the slack bits of inequalities.
+	QUBO *qubo.QUBO
 	// Unexpressed names the constraints that have no quadratic penalty.
 	Unexpressed []string
 }
@@ -39,7 +41,7 @@ func Expand(ctx context.Context, encoders *engine.Encoders, problem plugin.Probl
 		return Expansion{}, err
 	}
 	request, unexpressed := encoded.request(plugin.Capacity{})
-	return Expansion{QUBO: request.Objective, Encoding: encoded.encoding, Unexpressed: unexpressed}, nil
+	return Expansion{QUBO: request.Objective, Unexpressed: unexpressed}, nil
 }
 
 func encode(ctx context.Context, encoders *engine.Encoders, problem plugin.Problem, names []string) (*encodedProblem, error) {
@@ -54,6 +56,9 @@ func encode(ctx context.Context, encoders *engine.Encoders, problem plugin.Probl
 	var err error
 	if p.encoding, err = qubo.NewEncoding(p.codebooks); err != nil {
 		return nil, fmt.Errorf("an encoder is faulty: %w", err)
+	}
+	if bits := p.encoding.Bits(); bits > maxDenseBits && len(problem.Model.Squares) > 0 {
+		return nil, fmt.Errorf("the model has %d bits, and the limit on a dense QUBO is %d: use fewer variables or levels", bits, maxDenseBits)
 	}
 	p.objective, err = p.encoding.Expand(problem.Model)
 	var notQuadratic *qubo.NotQuadraticError

@@ -139,3 +139,15 @@ func TestTheBinaryEncoderIsRefusedBeforeAnyCall(t *testing.T) {
 		t.Errorf("got %d requests, the calls %v and the remarks %q", len(s.requests), s.calls(t), s.remarks)
 	}
 }
+
+func TestAModelTooLargeForMemoryIsRefusedBeforeItIsExpanded(t *testing.T) {
+	const variables, levels = 2000, 101
+	table := &qubo.Table{Levels: levels, Values: make([]float64, levels)}
+	model := &qubo.Model{Linear: slices.Repeat([][]float64{table.Values}, variables), Squares: []qubo.Squares{{
+		Weights: []float64{1}, Offsets: []float64{0}, Tables: slices.Repeat([]*qubo.Table{table}, variables), Rows: make([][]uint16, variables),
+	}}}
+	_, err := annealer.Expand(t.Context(), newEncoders(), plugin.Problem{Model: model}, slices.Repeat([]string{"domain_wall"}, variables))
+	if err == nil || !strings.Contains(err.Error(), "the model has 200000 bits") {
+		t.Errorf("got %v", err)
+	}
+}
