@@ -29,10 +29,16 @@ linters:
             - github.com/kernel-qa/kqa/framework/qubo
             - github.com/kernel-qa/kqa/framework/space
             - github.com/kernel-qa/kqa/framework/text
+            - github.com/kernel-qa/kqa/internal
             - github.com/kernel-qa/kqa/plugins/internal
           deny:
             - pkg: github.com/kernel-qa/kqa
-              desc: a plugin imports only plugin, qubo, space, text and plugins/internal
+              desc: a plugin imports only plugin, qubo, space, text, internal and plugins/internal
+        internal:
+          files: ["**/internal/proctree/**"]
+          deny:
+            - pkg: github.com/kernel-qa/kqa
+              desc: both the framework and the plugins import this package
     errcheck:
       exclude-functions:
         - (*text/tabwriter.Writer).Flush

@@ -4,7 +4,10 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"path/filepath"
 	"reflect"
+	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -85,4 +88,30 @@ func duration(seconds float64) string {
 		return fmt.Sprintf("%.2fs", seconds)
 	}
 	return (time.Duration(seconds) * time.Second).String()
+}
+
+// addText adds text of any number of lines, or none.
+func (p *page) addText(heading, text string) {
+	if text = strings.TrimSpace(text); text != "" {
+		p.add(heading, strings.Split(text, "\n")...)
+	}
+}
+
+func firstLine(text string) string {
+	line, _, _ := strings.Cut(strings.TrimSpace(text), "\n")
+	return line
+}
+
+var plainWord = regexp.MustCompile(`^[\pL\pN_./:+-]+$`)
+
+// shellWord quotes a word of a command that the user is to type.
+func shellWord(word string) string {
+	switch {
+	case plainWord.MatchString(filepath.ToSlash(word)):
+		return word
+	case runtime.GOOS == "windows":
+		return `"` + word + `"`
+	default:
+		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+	}
 }

@@ -6,8 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -73,17 +71,4 @@ func ownName() string {
 		}
 	}
 	return shellWord(self)
-}
-
-var plainWord = regexp.MustCompile(`^[\pL\pN_./:+-]+$`)
-
-func shellWord(word string) string {
-	switch {
-	case plainWord.MatchString(filepath.ToSlash(word)):
-		return word
-	case runtime.GOOS == "windows":
-		return `"` + word + `"`
-	default:
-		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-	}
 }

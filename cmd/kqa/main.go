@@ -109,3 +109,6 @@ Exit status: 0 done, 1 failed, 2 wrong usage or study file, 130 interrupted.`,
 	addCompletion(root)
 	return root
 }
+
+// remark tells the user something on standard error.
+func remark(message string) { fmt.Fprintln(os.Stderr, message) }

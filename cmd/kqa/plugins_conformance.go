@@ -25,7 +25,7 @@ type conformance struct {
 	inputs    studyFlags
 }
 
-func conformanceCommand(global *globals) *cobra.Command {
+func newConformanceCommand(global *globals) *cobra.Command {
 	var c conformance
 	command := &cobra.Command{
 		Use:   "test KIND (NAME | -- COMMAND [ARGUMENT...])",

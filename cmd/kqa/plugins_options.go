@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -73,4 +74,42 @@ func fromJSON[T any](text string) (any, error) {
 		return nil, errors.Join(err, errors.New("no value"))
 	}
 	return *value, nil
+}
+
+// rangeOf says which values an option allows, or nothing if all of its type.
+func rangeOf(option plugin.Option) string {
+	bound := func(value *float64) string {
+		if option.Type == plugin.Duration {
+			return optionLiteral(time.Duration(*value * float64(time.Second)))
+		}
+		return literal(*value)
+	}
+	switch {
+	case len(option.Choices) > 0:
+		return "one of " + strings.Trim(literal(option.Choices), "[]")
+	case option.Min != nil && option.Max != nil:
+		return bound(option.Min) + " to " + bound(option.Max)
+	case option.Min != nil:
+		return "at least " + bound(option.Min)
+	case option.Max != nil:
+		return "at most " + bound(option.Max)
+	default:
+		return ""
+	}
+}
+
+// optionLiteral writes the value of an option as a study file does.
+func optionLiteral(value any) string {
+	switch value := value.(type) {
+	case time.Duration:
+		return literal(value.String())
+	case map[string]string:
+		var pairs []string
+		for _, key := range slices.Sorted(maps.Keys(value)) {
+			pairs = append(pairs, literal(key)+" = "+literal(value[key]))
+		}
+		return "{" + strings.Join(pairs, ", ") + "}"
+	default:
+		return literal(value)
+	}
 }

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -53,11 +51,9 @@ Each trial is stored as it happens, so running again resumes, and a larger budge
 
 // resumeHint does not repeat the flags, since an input may be a token.
 func resumeHint(command *cobra.Command, studyPath string) string {
-	if strings.ContainsAny(studyPath, " \t'") {
-		studyPath = strconv.Quote(studyPath)
-	}
+	hint := "kqa run " + shellWord(studyPath)
 	if command.Flags().NFlag() > 0 {
-		return "kqa run " + studyPath + ", with the same flags"
+		hint += ", with the same flags"
 	}
-	return "kqa run " + studyPath
+	return hint
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -65,11 +64,4 @@ func trialText(goals trial.Goals, t *trial.Trial) string {
 	}
 	p.addText("Output", t.Output)
 	return p.String()
-}
-
-// addText adds text of any number of lines, or none.
-func (p *page) addText(heading, text string) {
-	if text = strings.TrimSpace(text); text != "" {
-		p.add(heading, strings.Split(text, "\n")...)
-	}
 }

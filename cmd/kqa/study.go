@@ -102,6 +102,3 @@ func exists(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && !info.IsDir()
 }
-
-// remark tells the user something on standard error.
-func remark(message string) { fmt.Fprintln(os.Stderr, message) }

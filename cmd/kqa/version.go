@@ -10,9 +10,9 @@ import (
 
 const release = "0.1.0"
 
-func init() { register(versionCommand) }
+func init() { register(newVersionCommand) }
 
-func versionCommand(*globals) *cobra.Command {
+func newVersionCommand(*globals) *cobra.Command {
 	return &cobra.Command{
 		Use:     "version",
 		Short:   "Print the version of kqa and how it was built",

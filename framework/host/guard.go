@@ -15,7 +15,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/kernel-qa/kqa/framework/internal/proctree"
+	"github.com/kernel-qa/kqa/internal/proctree"
 )
 
 // guard cleans up after a host that is killed. It is a process that reads the ids of the plugins from a pipe,

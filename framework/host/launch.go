@@ -4,86 +4,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"net"
-	"os"
 	"os/exec"
-	"path/filepath"
-	"runtime"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/hashicorp/go-hclog"
 	goplugin "github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/go-plugin/runner"
 
-	"github.com/kernel-qa/kqa/framework/internal/proctree"
 	"github.com/kernel-qa/kqa/framework/internal/wire"
+	"github.com/kernel-qa/kqa/internal/proctree"
 )
-
-// command builds the command that starts a plugin.
-func (h *Host) command(entry Entry, withheld, added []string) (*exec.Cmd, error) {
-	var cmd *exec.Cmd
-	switch {
-	case entry.Builtin != nil:
-		if !servesChildren.Load() {
-			return nil, errors.New("the program must call host.ServeChild before it opens a built-in plugin")
-		}
-		self, err := os.Executable()
-		if err != nil {
-			return nil, err
-		}
-		cmd = exec.Command(self, pluginArgument, string(entry.Kind), entry.Name)
-	case len(entry.Arguments) == 0 || entry.Arguments[0] == "":
-		return nil, errors.New("the command is empty")
-	default:
-		path, err := findProgram(entry.Arguments[0], h.config.Directory)
-		if err != nil {
-			return nil, err
-		}
-		cmd = exec.Command(path, entry.Arguments[1:]...)
-		// Python would otherwise hold back what it prints, and lose it in a crash.
-		cmd.Env = []string{"PYTHONUNBUFFERED=1"}
-	}
-	// These would make a Go plugin expect TLS or multiplexing.
-	withheld = slices.Concat(withheld, []string{"PLUGIN_CLIENT_CERT", "PLUGIN_MULTIPLEX_GRPC", "PLUGIN_UNIX_SOCKET_GROUP"})
-	cmd.Dir = h.config.Directory
-	inherited := slices.DeleteFunc((&exec.Cmd{Dir: cmd.Dir}).Environ(), func(variable string) bool {
-		name, _, _ := strings.Cut(variable, "=")
-		return slices.ContainsFunc(withheld, func(secret string) bool { return strings.EqualFold(secret, name) })
-	})
-	cmd.Env = slices.Concat(cmd.Env, inherited, added)
-	return cmd, nil
-}
-
-func findProgram(name, directory string) (string, error) {
-	local, err := name, error(nil)
-	if !filepath.IsAbs(name) {
-		if local, err = filepath.Abs(filepath.Join(directory, name)); err != nil {
-			return "", err
-		}
-	}
-	if filepath.Base(name) == name {
-		path, err := exec.LookPath(name)
-		if err == nil {
-			return path, nil
-		}
-		if _, err := os.Stat(local); err == nil {
-			return "", fmt.Errorf("%s is not on the PATH; write ./%s for the file in %s", name, name, filepath.Dir(local))
-		}
-		return "", fmt.Errorf("%q is not on the PATH; give the program and each argument as a string of its own", name)
-	}
-	path, err := exec.LookPath(local)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return "", fmt.Errorf("%s does not exist", local)
-	case errors.Is(err, fs.ErrPermission) && runtime.GOOS != "windows":
-		return "", fmt.Errorf("%s is not executable; run chmod +x on it", local)
-	}
-	return path, err
-}
 
 // spawn starts a process that the host and its guard know of.
 func (h *Host) spawn(entry Entry, cmd *exec.Cmd) (*process, error) {
@@ -199,52 +130,3 @@ func (h *Host) launch(ctx context.Context, entry Entry, environment []string) (*
 	}
 	return nil, fmt.Errorf("%w%s", err, excerpt(printed))
 }
-
-// processRunner lets go-plugin connect to a process that is already running. It shows go-plugin nothing of the
-// output but the handshake, so that no other line can break the start, and no child can hold a pipe open.
-type processRunner struct {
-	process *process
-	disarm  func() bool
-	greeted bool
-}
-
-func (r *processRunner) Stdout() io.ReadCloser {
-	reader, writer := io.Pipe()
-	go func() {
-		defer writer.Close()
-		select {
-		case line := <-r.process.output.handshakes:
-			r.greeted = true
-			fmt.Fprintln(writer, line)
-		case <-r.process.exited:
-		}
-	}()
-	return reader
-}
-
-func (r *processRunner) Wait(context.Context) error {
-	<-r.process.exited
-	return nil
-}
-
-func (r *processRunner) Kill(context.Context) error {
-	r.process.kill()
-	return nil
-}
-
-func (*processRunner) PluginToHost(network, address string) (string, string, error) {
-	if host, _, _ := net.SplitHostPort(address); network == "tcp" && host != "localhost" && !net.ParseIP(host).IsLoopback() {
-		return "", "", fmt.Errorf("it listens on %s, but a plugin must stay on loopback, such as 127.0.0.1", address)
-	}
-	return network, address, nil
-}
-
-func (*processRunner) HostToPlugin(network, address string) (string, string, error) {
-	return network, address, nil
-}
-
-func (*processRunner) Start(context.Context) error     { return nil }
-func (*processRunner) Diagnose(context.Context) string { return "" }
-func (*processRunner) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
-func (r *processRunner) Name() string                  { return r.process.entry.Name }
-func (r *processRunner) ID() string                    { return strconv.Itoa(r.process.cmd.Process.Pid) }

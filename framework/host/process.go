@@ -14,10 +14,10 @@ import (
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/status"
 
-	"github.com/kernel-qa/kqa/framework/internal/proctree"
 	"github.com/kernel-qa/kqa/framework/internal/wire"
 	"github.com/kernel-qa/kqa/framework/plugin"
 	kqav1 "github.com/kernel-qa/kqa/framework/proto/kqa/v1"
+	"github.com/kernel-qa/kqa/internal/proctree"
 )
 
 // process is one run of a plugin's executable.

@@ -2,18 +2,24 @@ package plugin
 
 import (
 	"context"
+	"errors"
+	"flag"
 	"fmt"
+	"net"
 	"os"
+	"os/signal"
 	"path/filepath"
+	"strings"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
 	goplugin "github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
 
-	"github.com/kernel-qa/kqa/framework/internal/proctree"
 	"github.com/kernel-qa/kqa/framework/internal/wire"
+	"github.com/kernel-qa/kqa/internal/proctree"
 )
 
 // Serve is the main function of a plugin, and ends the process. It serves the kqa that started the program.
@@ -60,22 +66,6 @@ func (f function[Result]) Evaluate(ctx context.Context, trial Trial) (Evaluation
 	return Evaluation{Results: any(result).(Results)}, err
 }
 
-// KindOf tells which interface a plugin implements, or "" if none.
-func KindOf(p Plugin) Kind {
-	switch p.(type) {
-	case Encoder:
-		return KindEncoder
-	case Surrogate:
-		return KindSurrogate
-	case Solver, QUBOSolver:
-		return KindSolver
-	case Evaluator:
-		return KindEvaluator
-	default:
-		return ""
-	}
-}
-
 func serveHost(p Plugin) {
 	go followParent(os.Getppid())
 	if kind := KindOf(p); kind == KindSurrogate || kind == KindSolver {
@@ -109,4 +99,35 @@ func followParent(parent int) {
 	}
 	proctree.KillSessions(os.Getpid())
 	os.Exit(1)
+}
+
+// serveFlags runs an evaluator with its default options as a standing server, until a signal ends it.
+func serveFlags(evaluator Evaluator, arguments []string) error {
+	server := Server{
+		Token:     strings.TrimSpace(os.Getenv("KQA_TOKEN")),
+		Listening: func(address net.Addr) { fmt.Fprintln(os.Stderr, "listening on", address) },
+	}
+	_ = os.Unsetenv("KQA_TOKEN") // The evaluator's children have no use for it.
+	flags := flag.NewFlagSet(os.Args[0], flag.ExitOnError)
+	flags.StringVar(&server.Address, "listen", defaultAddress, "`address` to serve on; clients must send the token in KQA_TOKEN, if that is set")
+	flags.StringVar(&server.CertFile, "tls-cert", "", "PEM `file` with the server's certificate")
+	flags.StringVar(&server.KeyFile, "tls-key", "", "PEM `file` with that certificate's key")
+	flags.StringVar(&server.ClientCAFile, "tls-client-ca", "", "PEM `file` of the authority that signs the clients' certificates")
+	flags.BoolVar(&server.Insecure, "insecure", false, "serve beyond loopback without credentials")
+	if err := flags.Parse(arguments); err != nil {
+		return err
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	// A second signal ends the process at once.
+	context.AfterFunc(ctx, stop)
+	directory, err := os.Getwd()
+	if err != nil {
+		return err
+	}
+	config := Config{Options: evaluator.Describe().WithDefaults(nil), Directory: directory, WorkDirectory: directory, Parallel: 1}
+	if err := evaluator.Configure(ctx, config); err != nil {
+		return err
+	}
+	return errors.Join(server.Serve(ctx, evaluator), closePlugin(evaluator))
 }

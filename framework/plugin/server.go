@@ -8,13 +8,9 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
-	"flag"
 	"fmt"
 	"net"
 	"os"
-	"os/signal"
-	"strings"
-	"syscall"
 	"time"
 
 	"google.golang.org/grpc"
@@ -124,35 +120,4 @@ func (s Server) authorize(ctx context.Context, request any, info *grpc.UnaryServ
 		}
 	}
 	return nil, status.Error(codes.Unauthenticated, "the token is wrong or missing")
-}
-
-// serveFlags runs an evaluator with its default options as a standing server, until a signal ends it.
-func serveFlags(evaluator Evaluator, arguments []string) error {
-	server := Server{
-		Token:     strings.TrimSpace(os.Getenv("KQA_TOKEN")),
-		Listening: func(address net.Addr) { fmt.Fprintln(os.Stderr, "listening on", address) },
-	}
-	_ = os.Unsetenv("KQA_TOKEN") // The evaluator's children have no use for it.
-	flags := flag.NewFlagSet(os.Args[0], flag.ExitOnError)
-	flags.StringVar(&server.Address, "listen", defaultAddress, "`address` to serve on; clients must send the token in KQA_TOKEN, if that is set")
-	flags.StringVar(&server.CertFile, "tls-cert", "", "PEM `file` with the server's certificate")
-	flags.StringVar(&server.KeyFile, "tls-key", "", "PEM `file` with that certificate's key")
-	flags.StringVar(&server.ClientCAFile, "tls-client-ca", "", "PEM `file` of the authority that signs the clients' certificates")
-	flags.BoolVar(&server.Insecure, "insecure", false, "serve beyond loopback without credentials")
-	if err := flags.Parse(arguments); err != nil {
-		return err
-	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	// A second signal ends the process at once.
-	context.AfterFunc(ctx, stop)
-	directory, err := os.Getwd()
-	if err != nil {
-		return err
-	}
-	config := Config{Options: evaluator.Describe().WithDefaults(nil), Directory: directory, WorkDirectory: directory, Parallel: 1}
-	if err := evaluator.Configure(ctx, config); err != nil {
-		return err
-	}
-	return errors.Join(server.Serve(ctx, evaluator), closePlugin(evaluator))
 }

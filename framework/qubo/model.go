@@ -48,10 +48,7 @@ func (t *Table) Row(row int) []float64 { return t.Values[row*t.Levels : (row+1)*
 
 // Row is what a variable adds, at each of its levels, to the inner sum of a term.
 func (s *Squares) Row(variable, term int) []float64 {
-	if rows := s.Rows[variable]; rows != nil {
-		term = int(rows[term])
-	}
-	return s.Tables[variable].Row(term)
+	return s.Tables[variable].Row(s.rowNumber(variable, term))
 }
 
 // Accumulate adds scale times what a variable at a level contributes to each term's inner sum.
@@ -96,4 +93,11 @@ func (m *Model) Energy(levels []int) float64 {
 		}
 	}
 	return energy
+}
+
+func (s *Squares) rowNumber(variable, term int) int {
+	if rows := s.Rows[variable]; rows != nil {
+		return int(rows[term])
+	}
+	return term
 }

@@ -122,7 +122,7 @@ func (b *box) room(r *row, e enclosure) float64 {
 		return room + 0.5
 	}
 	const rounding = 1e-14 // of the enclosure, which was reached by differences from the largest
-	return room + 2*Tolerance*math.Abs(e.size) + rounding*b.largest[r.index]
+	return room + 2*tolerance*math.Abs(e.size) + rounding*b.largest[r.index]
 }
 
 func (b *box) enclosureAfter(s *share, x interval) enclosure {

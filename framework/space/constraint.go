@@ -2,9 +2,9 @@ package space
 
 import "math"
 
-// Tolerance is how far a constraint may be missed, relative to the summed sizes of its terms.
+// tolerance is how far a constraint may be missed, relative to the summed sizes of its terms.
 // It lets 0.1 + 0.2 equal 0.3. Whole numbers are compared exactly.
-const Tolerance = 1e-9
+const tolerance = 1e-9
 
 // Relation compares the sum of a constraint's terms with 0.
 type Relation string
@@ -46,13 +46,8 @@ func (f *Factor) At(coordinate float64) float64 {
 	return f.Table[int(coordinate)]
 }
 
-// Sum returns Σ Terms and Σ |Terms|. The sum is NaN if a result that it needs is absent.
-func (c *Constraint) Sum(point Point, results map[string]float64) (sum, size float64) {
-	sum, size, _ = c.evaluate(point, results)
-	return sum, size
-}
-
-// evaluate also reports whether the sum is of whole numbers only, and small enough to be exact.
+// evaluate returns Σ Terms, Σ |Terms|, and whether the sum is of whole numbers only and small enough to be exact.
+// The sum is NaN if a result that it needs is absent.
 func (c *Constraint) evaluate(point Point, results map[string]float64) (sum, size float64, whole bool) {
 	whole = true
 	for _, term := range c.Terms {
@@ -83,7 +78,7 @@ func (c *Constraint) excess(sum, size float64, whole bool) float64 {
 	if whole {
 		return c.Relation.miss(sum)
 	}
-	return c.Relation.miss(sum) - Tolerance*size
+	return c.Relation.miss(sum) - tolerance*size
 }
 
 // miss is the distance of a sum from meeting the relation, negative where there is room to spare.
@@ -98,7 +93,7 @@ func (r Relation) miss(sum float64) float64 {
 	}
 }
 
-// Holds reports whether the constraint is met, to within [Tolerance].
+// Holds reports whether the constraint is met, to within 1e-9 of the summed sizes of its terms.
 func (c *Constraint) Holds(point Point, results map[string]float64) bool {
 	return c.Excess(point, results) <= 0
 }

@@ -63,7 +63,7 @@ func (sub *subspace) restrict(r *row) qubo.Constraint {
 	}
 	var room float64
 	if !r.whole {
-		room = Tolerance/2*fixedSize + roundingRoom*freeSize
+		room = tolerance/2*fixedSize + roundingRoom*freeSize
 	}
 	if r.Relation == Equal {
 		room += sub.halfStep(r)

@@ -44,8 +44,8 @@ func (st *state) refresh() bool {
 	return holds
 }
 
-// slackAt is stricter than [Tolerance], and never hides a miss by one between exact whole numbers.
-func slackAt(size float64) float64 { return min(Tolerance/2*size, max(0.25, size/exactLimit/2)) }
+// slackAt is stricter than tolerance, and never hides a miss by one between exact whole numbers.
+func slackAt(size float64) float64 { return min(tolerance/2*size, max(0.25, size/exactLimit/2)) }
 
 func (st *state) set(j int, x float64) {
 	for _, s := range st.shares[j] {

@@ -11,8 +11,8 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// ErrLocked means that another process is writing to the store.
-var ErrLocked = errors.New("another kqa is writing to it: wait for that to end, or stop it with Ctrl-C")
+// errLocked means that another process is writing to the store.
+var errLocked = errors.New("another kqa is writing to it: wait for that to end, or stop it with Ctrl-C")
 
 // lockPatience outlasts a reader's glance at the lock, and the last moments of a killed writer.
 const lockPatience = time.Second
@@ -34,7 +34,7 @@ func acquireLock(ctx context.Context, path string) (*flock.Flock, error) {
 		_, err := lock.TryLockContext(patience, 10*time.Millisecond)
 		switch {
 		case errors.Is(err, context.DeadlineExceeded):
-			return nil, ErrLocked
+			return nil, errLocked
 		case err != nil:
 			return nil, fmt.Errorf("cannot lock it (%w): name a file in a folder that you can write to with --db", err)
 		}

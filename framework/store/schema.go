@@ -3,14 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
-	"net/url"
-	"path/filepath"
-	"strings"
-
-	"modernc.org/sqlite"
-	sqlite3 "modernc.org/sqlite/lib"
 )
 
 const (
@@ -42,26 +35,6 @@ BEGIN
 END;
 `
 
-// ErrEmpty means that there is no store yet, or one that holds no study.
-var ErrEmpty = errors.New("no study is stored there yet")
-
-// connect opens the file with SQLite's URI parameters. It reads nothing yet.
-func connect(path, parameters string) (*sql.DB, error) {
-	absolute, err := filepath.Abs(path)
-	if err != nil {
-		return nil, err
-	}
-	// The leading slash is for Windows, whose paths begin with a drive.
-	location := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/"), RawQuery: parameters}
-	db, err := sql.Open("sqlite", location.String())
-	if err != nil {
-		return nil, err
-	}
-	// Pragmas belong to a connection, so there is only one.
-	db.SetMaxOpenConns(1)
-	return db, nil
-}
-
 // checkFormat refuses a file that is not a store of a known format, and returns [ErrEmpty] for a blank one.
 func checkFormat(ctx context.Context, tx *sql.Tx) error {
 	var application, version, tables int
@@ -78,34 +51,4 @@ func checkFormat(ctx context.Context, tx *sql.Tx) error {
 		return fmt.Errorf("it has format %d, and this kqa reads up to format %d: use a newer kqa", version, formatVersion)
 	}
 	return nil
-}
-
-var errNotAStore = errors.New("it is not a kqa store: name another file with --db")
-
-// code returns the primary result code of an error from SQLite, and 0 for any other error.
-func code(err error) int {
-	if failure, fromSQLite := errors.AsType[*sqlite.Error](err); fromSQLite {
-		return failure.Code() & 0xff
-	}
-	return 0
-}
-
-// explain names the file in an error, and puts what SQLite says into a user's words.
-func explain(path string, err error) error {
-	if err == nil {
-		return nil
-	}
-	switch code(err) {
-	case sqlite3.SQLITE_NOTADB:
-		err = errNotAStore
-	case sqlite3.SQLITE_CORRUPT:
-		err = errors.New("the file is damaged: restore a copy, or salvage it with the .recover command of sqlite3")
-	case sqlite3.SQLITE_FULL:
-		err = errors.New("the disk is full: free some space, then repeat the command")
-	case sqlite3.SQLITE_IOERR:
-		err = fmt.Errorf("%w: check the disk and your quota, then repeat the command", err)
-	case sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN:
-		err = errors.New("cannot open it: check the permissions of the file and its folder, or name another file with --db")
-	}
-	return fmt.Errorf("store %s: %w", path, err)
 }

@@ -41,7 +41,7 @@ type Store struct {
 	flushed time.Time
 }
 
-// Open takes the writer's lock, or fails with [ErrLocked]. It creates no store: [Store.Adopt] does, and comes before
+// Open takes the writer's lock, unless another process holds it. It creates no store: [Store.Adopt] does, and comes before
 // any other write. Notify gets remarks for the user.
 func Open(ctx context.Context, path string, notify func(message string)) (*Store, error) {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {

@@ -157,7 +157,7 @@ func TestASecondWriterIsRefusedAlsoThroughALink(t *testing.T) {
 	t.Parallel()
 	s, link := filled(t, false), filepath.Join(t.TempDir(), "link.db")
 	must(t, os.Symlink(s.path, link))
-	if _, err := Open(t.Context(), link, nil); !errors.Is(err, ErrLocked) {
+	if _, err := Open(t.Context(), link, nil); !errors.Is(err, errLocked) {
 		t.Fatalf("got %v", err)
 	}
 	must(t, s.Close())

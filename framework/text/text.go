@@ -19,8 +19,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// ErrBinary is returned for data that is not text in any encoding.
-var ErrBinary = errors.New("this is not a text file")
+var errBinary = errors.New("this is not a text file")
 
 const byteOrderMark = "\ufeff"
 
@@ -46,7 +45,7 @@ func Decode(data []byte, expected ...string) (decoded string, guessed bool, err 
 		decoded, guessed = decodeCodePage(bytes.TrimPrefix(data, []byte(byteOrderMark)), expected), true
 	}
 	if strings.ContainsRune(decoded, 0) {
-		return "", false, ErrBinary
+		return "", false, errBinary
 	}
 	decoded = ungarble(decoded, expected)
 	// DOS programs end a file with Ctrl-Z.

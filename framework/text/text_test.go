@@ -1,7 +1,6 @@
 package text_test
 
 import (
-	"errors"
 	"testing"
 
 	"golang.org/x/text/encoding"
@@ -43,7 +42,7 @@ func TestDecode(t *testing.T) {
 }
 
 func TestBinaryDataIsRefused(t *testing.T) {
-	if _, _, err := text.Decode([]byte("SQLite format 3\x00\x10\x00\x01\x01\x00\x00\x00\x00")); !errors.Is(err, text.ErrBinary) {
+	if _, _, err := text.Decode([]byte("SQLite format 3\x00\x10\x00\x01\x01\x00\x00\x00\x00")); err == nil || err.Error() != "this is not a text file" {
 		t.Errorf("got %v", err)
 	}
 }

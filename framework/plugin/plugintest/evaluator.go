@@ -52,7 +52,7 @@ func (s *evaluatorSuite) checks() []check {
 }
 
 func (s *evaluatorSuite) newTrial(variables space.Values) plugin.Trial {
-	return plugin.Trial{Study: s.study, Number: int(s.trials.Add(1)), Variables: variables}
+	return plugin.Trial{Study: s.study, Number: int(s.trials.Add(1)), Attempt: 1, Variables: variables}
 }
 
 var errBadResult = errors.New("a trial that did not fail")

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"iter"
 	"math"
 	"math/rand/v2"
@@ -64,7 +65,7 @@ func Run(t T, create func() plugin.Plugin, config Config) {
 		}
 	}
 	for _, p := range created {
-		if closer, ok := p.(interface{ Close() error }); ok {
+		if closer, ok := p.(io.Closer); ok {
 			if err := closer.Close(); err != nil {
 				t.Errorf("closing: %v", err)
 			}

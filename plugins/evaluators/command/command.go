@@ -10,8 +10,8 @@ import (
 	"os/exec"
 
 	"github.com/kernel-qa/kqa/framework/plugin"
+	"github.com/kernel-qa/kqa/internal/proctree"
 	"github.com/kernel-qa/kqa/plugins/internal/job"
-	"github.com/kernel-qa/kqa/plugins/internal/proctree"
 )
 
 type evaluator struct {

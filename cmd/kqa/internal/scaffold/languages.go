@@ -9,7 +9,7 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"github.com/kernel-qa/kqa/framework"
+	"github.com/kernel-qa/kqa"
 	"github.com/kernel-qa/kqa/plugins/evaluators"
 )
 
@@ -68,5 +68,5 @@ func forGo(p *Project) error {
 		requirements = fmt.Appendf(requirements, "\t%s %s\n", dependency.Path, dependency.Version)
 	}
 	p.files[sdkFolder+"/go.mod"] = append(requirements, ")\n"...)
-	return p.add(framework.SDK, ".", sdkFolder+"/framework")
+	return p.add(kqa.SDK, ".", sdkFolder)
 }

@@ -20,14 +20,22 @@ func processes() (all []process) {
 
 // inspect reads "id (name) state parent group session ...", where the name may hold any character.
 func inspect(id int) (p process, alive bool) {
-	content, err := os.ReadFile("/proc/" + strconv.Itoa(id) + "/stat")
-	stat := string(content)
+	stat := string(procFile(id, "stat"))
 	fields := strings.Fields(stat[strings.LastIndexByte(stat, ')')+1:])
-	if err != nil || len(fields) < 4 || fields[0] == "Z" || fields[0] == "X" {
+	if len(fields) < 4 || fields[0] == "Z" || fields[0] == "X" {
 		return p, false
 	}
 	p = process{id: id, stopped: fields[0] == "T"}
 	p.parent, _ = strconv.Atoi(fields[1])
+	p.group, _ = strconv.Atoi(fields[2])
 	p.session, _ = strconv.Atoi(fields[3])
 	return p, true
+}
+
+func environment(id int) []byte { return procFile(id, "environ") }
+
+// procFile is empty for a process that has ended or that hides from this user.
+func procFile(id int, name string) []byte {
+	content, _ := os.ReadFile("/proc/" + strconv.Itoa(id) + "/" + name)
+	return content
 }

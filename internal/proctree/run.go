@@ -1,4 +1,3 @@
-// Package proctree runs a program so that neither it nor its descendants outlive their trial, or this process.
 package proctree
 
 import (

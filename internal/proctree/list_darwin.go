@@ -29,7 +29,10 @@ func inspect(id int) (p process, alive bool) {
 func convert(info *unix.KinfoProc) (p process, alive bool) {
 	id := int(info.Proc.P_pid)
 	session, err := unix.Getsid(id)
-	p = process{id: id, parent: int(info.Eproc.Ppid), session: session, stopped: info.Proc.P_stat == stateStopped}
+	p = process{id: id, parent: int(info.Eproc.Ppid), group: int(info.Eproc.Pgid), session: session, stopped: info.Proc.P_stat == stateStopped}
 	// Getsid(0) answers for the caller, not for the kernel's process 0.
 	return p, id != 0 && err == nil && info.Proc.P_stat != stateZombie
 }
+
+// environment is not read on macOS, so only its group and its parent tie a process to a trial.
+func environment(int) []byte { return nil }

@@ -31,8 +31,8 @@ func (t *Tree) Stopped() bool {
 }
 
 type process struct {
-	id, parent, session int
-	stopped             bool
+	id, parent, group, session int
+	stopped                    bool
 }
 
 // KillSessions ends the trees whose roots have or had these process ids, except for the calling process.

@@ -1,9 +1,11 @@
 package proctree
 
 import (
+	"errors"
 	"os/exec"
 	"sync"
 	"syscall"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/windows"
@@ -11,8 +13,9 @@ import (
 
 // Tree is a running process and its offspring. Windows ends them when the job's handle closes, also by the caller's death.
 type Tree struct {
-	job  windows.Handle
-	once sync.Once
+	job, process windows.Handle
+	leader       uint32
+	once         sync.Once
 }
 
 // Start starts a command as the root of a tree, where the console's Ctrl-C does not reach it.
@@ -22,21 +25,14 @@ func Start(cmd *exec.Cmd) (*Tree, error) {
 		return nil, err
 	}
 	tree := &Tree{job: job}
-	cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NEW_PROCESS_GROUP}
-	if err := cmd.Start(); err != nil {
-		tree.Kill()
-		return nil, err
-	}
-	if err := tree.adopt(cmd.Process.Pid); err != nil {
-		_ = cmd.Process.Kill()
-		_ = cmd.Wait()
+	if err := tree.start(cmd); err != nil {
 		tree.Kill()
 		return nil, err
 	}
 	return tree, nil
 }
 
-func (t *Tree) adopt(id int) error {
+func (t *Tree) start(cmd *exec.Cmd) error {
 	var limits windows.JOBOBJECT_EXTENDED_LIMIT_INFORMATION
 	limits.BasicLimitInformation.LimitFlags = windows.JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE
 	_, err := windows.SetInformationJobObject(t.job, windows.JobObjectExtendedLimitInformation,
@@ -44,16 +40,35 @@ func (t *Tree) adopt(id int) error {
 	if err != nil {
 		return err
 	}
-	process, err := windows.OpenProcess(windows.PROCESS_SET_QUOTA|windows.PROCESS_TERMINATE, false, uint32(id))
-	if err != nil {
+	cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NEW_PROCESS_GROUP}
+	if err := cmd.Start(); err != nil {
 		return err
 	}
-	defer windows.CloseHandle(process)
-	return windows.AssignProcessToJobObject(t.job, process)
+	t.leader = uint32(cmd.Process.Pid)
+	t.process, err = windows.OpenProcess(windows.PROCESS_SET_QUOTA|windows.PROCESS_TERMINATE|windows.SYNCHRONIZE, false, t.leader)
+	if err == nil {
+		err = windows.AssignProcessToJobObject(t.job, t.process)
+	}
+	// A process that has ended already cannot join a job, and need not.
+	if err != nil && !t.exitsWithin(0) {
+		return errors.Join(err, cmd.Process.Kill(), cmd.Wait())
+	}
+	return nil
+}
+
+func (t *Tree) exitsWithin(wait time.Duration) bool {
+	event, _ := windows.WaitForSingleObject(t.process, uint32(wait.Milliseconds()))
+	return event == windows.WAIT_OBJECT_0
 }
 
 // Kill ends all processes of the tree.
-func (t *Tree) Kill() { t.once.Do(func() { _ = windows.CloseHandle(t.job) }) }
+func (t *Tree) Kill() {
+	t.once.Do(func() {
+		_ = windows.TerminateJobObject(t.job, 1)
+		_ = windows.CloseHandle(t.process)
+		_ = windows.CloseHandle(t.job)
+	})
+}
 
 // Stopped is always false, since Windows has no stop signal.
 func (*Tree) Stopped() bool { return false }
