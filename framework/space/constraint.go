@@ -46,8 +46,13 @@ func (f *Factor) At(coordinate float64) float64 {
 	return f.Table[int(coordinate)]
 }
 
-// evaluate returns Σ Terms, Σ |Terms|, and whether the sum is of whole numbers only and small enough to be exact.
-// The sum is NaN if a result that it needs is absent.
+// Sum returns Σ Terms and Σ |Terms|. The sum is NaN if a result that it needs is absent.
+func (c *Constraint) Sum(point Point, results map[string]float64) (sum, size float64) {
+	sum, size, _ = c.evaluate(point, results)
+	return sum, size
+}
+
+// evaluate also reports whether the sum is of whole numbers only, and small enough to be exact.
 func (c *Constraint) evaluate(point Point, results map[string]float64) (sum, size float64, whole bool) {
 	whole = true
 	for _, term := range c.Terms {

@@ -35,15 +35,10 @@ func randomSpace(t *testing.T, rng *rand.Rand) *space.Space {
 	anchor := s.Random(rng)
 	for i := range 1 + rng.IntN(3) {
 		c := space.Constraint{Name: fmt.Sprint("c", i), Relation: []space.Relation{space.Equal, space.AtMost, space.AtLeast}[rng.IntN(3)]}
-		var through float64
 		for range 1 + rng.IntN(5) {
-			t := randomTerm(s, rng)
-			product := t.Coefficient
-			for _, factor := range t.Factors {
-				product *= factor.At(anchor[factor.Dimension])
-			}
-			c.Terms, through = append(c.Terms, t), through+product
+			c.Terms = append(c.Terms, randomTerm(s, rng))
 		}
+		through, _ := c.Sum(anchor, nil)
 		c.Terms = append(c.Terms, term([]float64{0, 0, 0, 1, -3}[rng.IntN(5)]-math.Round(through*1e12)/1e12))
 		s.Constraints = append(s.Constraints, c)
 	}
