@@ -64,7 +64,10 @@ func (c *cycle) gather(ctx context.Context, pool *pool, shared *round) error {
 	if err == nil {
 		c.offer(pool, point, nil)
 	}
-	return err
+	if len(pool.waiting) == 0 {
+		return err
+	}
+	return nil
 }
 
 // refine solves again around the best candidate, on finer grids.

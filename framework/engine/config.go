@@ -10,7 +10,7 @@ import (
 type Config struct {
 	Goals trial.Goals
 	Seed  uint64
-	// Initial is the number of trials before the first model. Starts and imported trials count toward it.
+	// Initial is the number of distinct points before the first model. Starts and imported trials count toward it.
 	Initial int
 	// Starts are proposed first, unless the history has them.
 	Starts []space.Point

@@ -237,3 +237,13 @@ func TestInteractingPairsAreFoundAndFadedOnesDropped(t *testing.T) {
 		}
 	}
 }
+
+func TestValuesBetweenTwoLevelsCountAsTheNearer(t *testing.T) {
+	request := sampled(slices.Repeat([]plugin.Dimension{ordered(11)}, 4), 40, 1, floats.Sum)
+	request.Dimensions = slices.Repeat([]plugin.Dimension{ordered(2)}, 4)
+	got := must(fitted(t, request).Predict(t.Context(), plugin.PredictRequest{Points: [][]float64{{0, 0, 0, 0}, {1, 1, 1, 1}}}))
+	// The values nearer to each level average about 0.25 and 0.75.
+	if math.Abs(got[0].Mean-1) > 0.6 || math.Abs(got[1].Mean-3) > 0.6 {
+		t.Errorf("got %+v", got)
+	}
+}

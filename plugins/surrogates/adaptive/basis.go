@@ -87,7 +87,7 @@ func (b *basis) isSign() bool { return b.values == 2 }
 func (b *basis) at(unit float64, features []float64) {
 	switch {
 	case b.isSign():
-		features[0] = 2*min(1, max(0, unit)) - 1
+		features[0] = math.Copysign(1, unit-0.5) // an imported value may lie between the two
 	case b.values > 0:
 		count := float64(b.values)
 		scale := math.Sqrt(count / (count - 1))

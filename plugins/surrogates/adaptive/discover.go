@@ -30,14 +30,17 @@ type product struct {
 // discoverPairs gives a block to each pair of dimensions that explains more than the best of so many would by chance.
 // It reports whether it found one.
 func (r *regression) discoverPairs(standard []float64, rng *rand.Rand) bool {
-	signals := r.signals()
-	candidates := float64(len(signals)*len(signals)) / 2
+	var features float64
+	for _, b := range r.bases {
+		features += float64(b.paired)
+	}
+	candidates := features * features / 2
 	if len(r.bases) < 3 || candidates*float64(r.size) > maxScreeningWork {
 		return false
 	}
 	before := len(r.blocks)
 	threshold := 0.8 * math.Log(candidates)
-	for _, chosen := range r.selectForward(r.screen(signals, rng), standard, threshold) {
+	for _, chosen := range r.selectForward(r.screen(r.signals(), rng), standard, threshold) {
 		if first, second := chosen.first.dimension, chosen.second.dimension; !r.hasPair(first, second) {
 			r.addPair(first, second, firstFoundGroup)
 		}

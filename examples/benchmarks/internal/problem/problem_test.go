@@ -150,7 +150,8 @@ func TestASeedFixesAnInstanceAndAnotherMovesIt(t *testing.T) {
 			}
 			outcomes = append(outcomes, results)
 		}
-		fixed := p.Name == "vessel-m4" || p.Paper != nil && !strings.Contains(p.Name, "-b")
+		// The one point tried lies in the flat part of penalty-c10.
+		fixed := p.Name == "vessel-m4" || p.Name == "penalty-c10" || p.Paper != nil && !strings.Contains(p.Name, "-b")
 		if !maps.Equal(outcomes[0], outcomes[1]) || maps.Equal(outcomes[0], outcomes[2]) != fixed {
 			t.Errorf("%s gives %v for the seeds 1, 1 and 2", p.Name, outcomes)
 		}

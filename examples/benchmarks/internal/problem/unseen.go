@@ -13,8 +13,8 @@ func unseen() []Problem {
 		Problem{Name: "levy-c12", build: shifted(levy, 12, 8)},
 		Problem{Name: "zakharov-c10", build: shifted(zakharov, 10, 5)},
 		Problem{Name: "curve-fit-c6", build: curveFit},
-		Problem{Name: "cluster-c15", build: func(context.Context, source) (*Instance, error) {
-			return minimize(lennardJones, reals(15, -1.5, 1.5))
+		Problem{Name: "cluster-c15", build: func(_ context.Context, source source) (*Instance, error) {
+			return minimize(around(source.uniform(15, -0.5, 0.5), lennardJones), reals(15, -1.5, 1.5))
 		}},
 		Problem{Name: "3-sat-b70", build: satisfiability},
 		Problem{Name: "facilities-b50", build: facilities},
@@ -56,7 +56,7 @@ func curveFit(_ context.Context, source source) (*Instance, error) {
 }
 
 // lennardJones is the energy Σ r⁻¹² − 2 r⁻⁶ of atoms with three coordinates each.
-func lennardJones(x space.Point) (energy float64) {
+func lennardJones(x []float64) (energy float64) {
 	for a := 0; a < len(x); a += 3 {
 		for b := 0; b < a; b += 3 {
 			inverse := math.Pow(max(1e-6, square(x[a]-x[b])+square(x[a+1]-x[b+1])+square(x[a+2]-x[b+2])), -3)
