@@ -18,7 +18,7 @@ for platform in $platforms; do
   echo "$name"
   mkdir -p "$stage/$name/completions"
   CGO_ENABLED=0 GOOS=$os GOARCH=$arch go build -trimpath -ldflags='-s -w' -o "$stage/$name/" ./cmd/kqa
-  git ls-files -z README.md docs examples 'framework/proto/*.proto' | tar --null -T - -cf - | tar -C "$stage/$name" -xf -
+  git ls-files -z README.md docs examples 'plugins/*README.md' 'framework/proto/*.proto' | tar --null -T - -cf - | tar -C "$stage/$name" -xf -
   for shell in bash zsh fish powershell; do
     bin/kqa completion "$shell" >"$stage/$name/completions/kqa.${shell/powershell/ps1}"
   done

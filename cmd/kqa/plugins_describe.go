@@ -63,8 +63,12 @@ func overview(description plugin.Description, format string) string {
 	if transform := description.Surrogate.Transform; transform != "" {
 		text += fmt.Sprintf(" Its default transform is "+format+".", transform)
 	}
+	var secrets []string
 	for _, secret := range description.SecretEnvironment {
-		text += fmt.Sprintf(" It reads credentials from "+format+".", secret)
+		secrets = append(secrets, fmt.Sprintf(format, secret))
+	}
+	if len(secrets) > 0 {
+		text += " It reads credentials from " + strings.Join(secrets, " and ") + "."
 	}
 	return text
 }

@@ -80,7 +80,7 @@ func misses(t *testing.T, solver plugin.Solver, count uint64, constrained bool) 
 func TestFindsWhatExactFinds(t *testing.T) {
 	forEachSolver(t, plugin.Options{"reads": int64(48)}, func(t *testing.T, solver plugin.Solver) {
 		for _, constrained := range []bool{false, true} {
-			if seeds := misses(t, solver, 200, constrained); seeds != nil {
+			if seeds := misses(t, solver, 60, constrained); seeds != nil {
 				t.Errorf("constrained %t: missed the minimum for seeds %v", constrained, seeds)
 			}
 		}

@@ -83,6 +83,9 @@ func (t Table) Markdown(results run.Results) string {
 			columns = append(columns, t.paperColumn(name))
 		}
 	}
+	if len(columns) == 1 {
+		return "No method has a result.\n"
+	}
 	rows := make([][]string, len(columns[0]))
 	for i := range rows {
 		for _, column := range columns {
