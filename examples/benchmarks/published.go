@@ -81,7 +81,7 @@ func studies() []section {
 		{Table: distance, rows: "fine", plotted: "*"},
 		{
 			Table: table("alpha", on(3, "kernel", "kernel:transform=none", "kernel:alpha=0.1", "kernel:alpha=0.5", "kernel:alpha=2")),
-			rows:  "rosenbrock-r80 rastrigin-r80 *-b640",
+			rows:  "rosenbrock-r80 rastrigin-r80 rosenbrock-b640 rastrigin-b640",
 		},
 		{Table: table("initial", on(3, "kernel", "kernel:initial=2", "kernel:initial=100")), rows: "rastrigin-r80 rastrigin-b640"},
 		{
