@@ -12,7 +12,7 @@ import (
 // It depends on the observations alone, so a resumed study finds it as it was.
 type descent struct {
 	edition, seen int
-	// best is the best feasible observation, and lead the best outside the spent basins.
+	// best is the best feasible observation but for negligible gains, and lead the best outside the spent basins.
 	best, lead *observation
 	spent      []space.Point
 	// stalled counts the observations since lead last gained.
@@ -113,7 +113,10 @@ func (e *Engine) sameBasin(a, b space.Point) bool {
 		if dimension.Ordered() {
 			step := dimension.Unit(a[j]) - dimension.Unit(b[j])
 			squared, random = squared+step*step, random+(levels+1)/(6*max(1, levels-1))
-		} else if random += (levels - 1) / levels; a[j] != b[j] {
+			continue
+		}
+		random += (levels - 1) / levels
+		if a[j] != b[j] {
 			squared++
 		}
 	}

@@ -22,7 +22,9 @@ func learn(ctx context.Context, request plugin.FitRequest) (*regression, error) 
 	var d *design
 	for _, stage := range []struct{ points, steps int }{{160, 6}, {400, 3}} {
 		points, targets := sample(request.Points, standard, stage.points, rng)
-		d = newDesign(p, points)
+		if d == nil || d.size < len(points) {
+			d = newDesign(p, points)
+		}
 		for range stage.steps {
 			r, inner := condition(d, targets)
 			p.improve(measure(r, inner, rng))
